@@ -32,6 +32,7 @@ _OF_CHAPTERS = (
     "experiments/figures/_interactive_*.py",
     "exercises/_markers/[a-z]*.py",
 )
+_OF_THE_BUILD = "publish/*/**/*"  # the theme, the extensions and the course material
 _WATCH = "__import__('importlib').import_module('cvxbook.publish._watch')"
 _KERNEL_ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",  # the notebooks already share the cores
@@ -56,8 +57,14 @@ def _hashed(path: Path) -> str:
 
 
 def chapter_files() -> dict[str, str]:
-    """The fingerprints of the modules that serve one chapter each, by name."""
+    """The fingerprints of the modules that count only for the chapters that use them, by name."""
     paths = (path for pattern in _OF_CHAPTERS for path in LIBRARY.glob(pattern))
+    return {path.relative_to(LIBRARY).as_posix(): _hashed(path) for path in paths} | build_files()
+
+
+def build_files() -> dict[str, str]:
+    """The fingerprints of the modules that turn executed notebooks into pages, by name."""
+    paths = sorted(LIBRARY.glob(f"{_OF_THE_BUILD}.py"))
     return {path.relative_to(LIBRARY).as_posix(): _hashed(path) for path in paths}
 
 
@@ -65,13 +72,14 @@ def chapter_files() -> dict[str, str]:
 def library_key() -> str:
     """A fingerprint of the library, of Python and of the installed packages.
 
-    Of the chapters' own modules it has only the names. A result notes those that it depends on.
+    Of the chapters' own modules it has only the names, and of the build's own files nothing.
+    A result notes those that it depends on.
     """
-    own = chapter_files()
+    own, of_the_build = chapter_files(), set(LIBRARY.glob(_OF_THE_BUILD))
     files = [
         (name := path.relative_to(LIBRARY).as_posix(), name in own or _hashed(path))
         for path in sorted(LIBRARY.rglob("*"))
-        if path.is_file() and "__pycache__" not in path.parts
+        if path.is_file() and "__pycache__" not in path.parts and path not in of_the_build
     ]
     # A distribution's RECORD names its version, and is much quicker to read than its metadata.
     packages = {digest(package.read_text("RECORD")) for package in distributions()}

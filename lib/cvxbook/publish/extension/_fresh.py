@@ -27,7 +27,7 @@ def setup(app: Sphinx) -> None:
 
 def _note_library(app: Sphinx, config: Config) -> None:
     """When this value changes, Sphinx reads every page again."""
-    config.cvxbook_library = _execute.library_key()
+    config.cvxbook_library = _execute.digest(_execute.library_key(), _execute.build_files())
 
 
 def _cache(app: Sphinx) -> Path:
