@@ -1,5 +1,9 @@
 """Each exercise of each chapter, run by itself with only the chapter's imports."""
 
+import ast
+import json
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -9,7 +13,7 @@ import pytest
 
 from cvxbook import ConvergenceError
 from cvxbook.exercises import Unanswered, WrongAnswer
-from cvxbook.exercises._labels import chapters, exercises_of
+from cvxbook.exercises._labels import chapters, exercises_of, find
 from cvxbook.proof import ProofError
 from cvxbook.publish.course._cells import read, source
 from cvxbook.publish.course._layout import POINTS, exercises_in, imports_for
@@ -104,3 +108,53 @@ def test_there_are_enough_exercises():
     everything = [exercise for chapter in found.values() for exercise in chapter]
     assert len({exercise.label for exercise in everything}) == len(everything) >= 60
     assert sum(exercise.marking is not None for exercise in everything) >= 40
+
+
+def named_imports(name, exercise, code):
+    """The imports of the chapter that the code names."""
+    words = {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
+    return [line for line in imports_for(exercise, CELLS[name]) if line.split()[-1] in words]
+
+
+def job(name, exercise, *answer):
+    code = [*map(source, exercise.setup), *answer, exercise.marking_call("verify")]
+    return [*named_imports(name, exercise, "\n".join(code)), *code]
+
+
+def without_numpy(jobs):
+    done = subprocess.run(
+        [sys.executable, HERE / "without_numpy.py"],
+        input=json.dumps(list(jobs.values())),
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return dict(zip(jobs, json.loads(done.stdout), strict=True))
+
+
+MARKED = [case.values for case in cases(lambda exercise: exercise.marking)]
+
+
+def test_what_needs_no_numpy_is_marked_without_it():
+    light = [(name, each) for name, each in MARKED if not find(each.label).needs_numpy]
+    assert len(light) >= 80
+    right = without_numpy({e.label: job(name, e, source(e.answer)) for name, e in light})
+    assert {label: end for label, end in right.items() if end != "done"} == {}
+    wrong = without_numpy(
+        {e.label: job(name, e, e.blank(), wrong_answers(name)[e.label][0]) for name, e in light}
+    )
+    refused = ("WrongAnswer", "ProofError")
+    assert {label: end for label, end in wrong.items() if not end.startswith(refused)} == {}
+
+
+def test_what_needs_numpy_says_so_and_blames_no_answer():
+    def any_answer(name, exercise):
+        if exercise.names in (["steps"], ["period"]) and "def " not in source(exercise.answer):
+            return job(name, exercise, source(exercise.answer))
+        return [f"{exercise.names[0]} = lambda *_: 0", exercise.marking_call("verify")]
+
+    ends = without_numpy(
+        {e.label: any_answer(name, e) for name, e in MARKED if find(e.label).needs_numpy}
+    )
+    assert ends
+    assert {label: end for label, end in ends.items() if "ModuleNotFoundError" not in end} == {}

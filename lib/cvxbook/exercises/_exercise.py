@@ -29,10 +29,14 @@ class Unanswered(WrongAnswer):
 
 @dataclass(frozen=True)
 class Exercise:
-    """A judge, which raises WrongAnswer or returns a remark, and the objects handed out."""
+    """A judge, which raises WrongAnswer or returns a remark, and the objects handed out.
+
+    Unless it ``needs_numpy``, it is marked with sympy alone, and so also in a browser.
+    """
 
     judge: Callable[..., str | None]
     given: Callable[[], dict[str, Any]] = dict
+    needs_numpy: bool = False
 
     def mark(self, *answer: Any) -> str | None:
         """Return the judge's remark on a right answer; raise WrongAnswer on any other."""
@@ -50,7 +54,7 @@ class Exercise:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 return self.judge(*answer)
-        except WrongAnswer:
+        except (WrongAnswer, ModuleNotFoundError):  # a missing module says nothing of the answer
             raise
         except NotImplementedError:
             raise Unanswered("Not answered yet.") from None

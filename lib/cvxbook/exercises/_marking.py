@@ -1,16 +1,22 @@
-"""What markers are written with: decorators, and readers that vet an answer's form."""
+"""What markers are written with: decorators, and readers that vet an answer's form.
 
+This module and the markers load without numpy, which a browser lacks. Only functions import it.
+"""
+
+import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import sympy
 
 from cvxbook.exercises._exercise import Exercise, Unanswered, WrongAnswer
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 Judge = Callable[..., str | None]
 Givens = Callable[[], dict[str, Any]]
@@ -19,6 +25,11 @@ Givens = Callable[[], dict[str, Any]]
 def marker(judge: Judge) -> Exercise:
     """Make an exercise of a function that takes the answer and `require`s its properties."""
     return Exercise(judge)
+
+
+def numerical_marker(judge: Judge) -> Exercise:
+    """Like `marker`, for a judge that needs numpy: it tries code, runs a method or searches."""
+    return Exercise(judge, needs_numpy=True)
 
 
 def marker_with(givens: Givens) -> Callable[[Judge], Exercise]:
@@ -69,8 +80,8 @@ def _filled(value: Any) -> None:
 def exact(value: Any, name: str) -> Any:
     """Read a real number exactly. A short decimal such as 0.1 means what it says."""
     _filled(value)
-    if isinstance(value, float | np.floating | sympy.Float):
-        require(np.isfinite(float(value)), f"{name} must be finite.")
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational | sympy.Rational):
+        require(math.isfinite(float(value)), f"{name} must be finite.")
         short = f"{float(value):.9g}"
         require(
             float(short) == float(value),
@@ -91,27 +102,40 @@ def _without_floats(value: Any, name: str) -> Any:
     return value.xreplace({part: exact(part, name) for part in value.atoms(sympy.Float)})
 
 
-def _entries(value: Any) -> Any:
+def _listed(value: Any) -> Any:
+    """Turn arrays, sympy matrices and other sequences into lists, at every depth."""
     _filled(value)
-    return np.array(value.tolist() if isinstance(value, sympy.MatrixBase) else value, dtype=object)
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Sequence | sympy.Tuple) and not isinstance(value, str | bytes):
+        return [_listed(entry) for entry in value]
+    return value
+
+
+def _shape(entries: Any) -> tuple[int, ...]:
+    """The lengths of nested lists, as far down as they agree."""
+    if not isinstance(entries, list):
+        return ()
+    inner = {_shape(entry) for entry in entries}
+    return (len(entries), *(inner.pop() if len(inner) == 1 else ()))
 
 
 def exact_vector(value: Any, name: str, size: int | None = None) -> Any:
     """Read a list, array or sympy vector as an exact sympy column."""
-    entries = _entries(value)
-    if entries.ndim == 2 and 1 in entries.shape:
-        entries = entries.ravel()
-    require(entries.ndim == 1 and entries.size, f"{name} must be a list of numbers.")
-    require(size in (None, entries.size), f"{name} must have {size} entries, not {entries.size}.")
+    entries = _listed(value)
+    if len(_shape(entries)) == 2 and 1 in _shape(entries):
+        entries = [entry for row in entries for entry in row]
+    require(len(_shape(entries)) == 1 and entries, f"{name} must be a list of numbers.")
+    require(size in (None, len(entries)), f"{name} must have {size} entries, not {len(entries)}.")
     return sympy.Matrix([exact(entry, name) for entry in entries])
 
 
 def exact_matrix(value: Any, name: str, shape: tuple[int, int] | None = None) -> Any:
     """Read a list of rows, an array or a sympy matrix as an exact sympy matrix."""
-    entries = _entries(value)
-    require(entries.ndim == 2 and entries.size, f"{name} must be a list of rows of one length.")
-    require(shape in (None, entries.shape), f"{name} must have shape {shape}, not {entries.shape}.")
-    return sympy.Matrix([[exact(entry, name) for entry in row] for row in entries])
+    rows = _listed(value)
+    found = _shape(rows)
+    require(len(found) == 2 and all(found), f"{name} must be a list of rows of one length.")
+    require(shape in (None, found), f"{name} must have shape {shape}, not {found}.")
+    return sympy.Matrix([[exact(entry, name) for entry in row] for row in rows])
 
 
 def expression(value: Any, name: str, *variables: Any) -> Any:
@@ -135,6 +159,8 @@ def expression(value: Any, name: str, *variables: Any) -> Any:
 
 def call(function: Any, *arguments: Any, shape: tuple[int, ...] | None = None) -> Any:
     """Call a student's function on copies of the arrays; return its result as finite floats."""
+    import numpy as np
+
     require(callable(function), f"The answer must be a function, not a {type(function).__name__}.")
     copies = [a.copy() if isinstance(a, np.ndarray) else a for a in arguments]
     result = function(*copies)
@@ -150,6 +176,8 @@ def call(function: Any, *arguments: Any, shape: tuple[int, ...] | None = None) -
     return result
 
 
-def seeded() -> np.random.Generator:
+def seeded() -> "Generator":
     """Return a generator that draws the same test cases at every marking."""
+    import numpy as np
+
     return np.random.default_rng(0)

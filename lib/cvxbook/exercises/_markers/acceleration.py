@@ -2,11 +2,17 @@
 
 from typing import Any
 
-import numpy as np
 import sympy
 
-from cvxbook import functions
-from cvxbook.exercises._marking import call, exact, expression, marker, proof_marker, require
+from cvxbook.exercises._marking import (
+    call,
+    exact,
+    expression,
+    marker,
+    numerical_marker,
+    proof_marker,
+    require,
+)
 from cvxbook.proof import Function, Theorem, nonnegative, positive, sqnorm, vectors
 
 
@@ -32,8 +38,12 @@ def fractions(momentum: Any) -> None:
     require(sympy.simplify(ahead - mixed) == 0, "This momentum puts y somewhere else.")
 
 
-@marker
+@numerical_marker
 def restart(restarted: Any) -> None:
+    import numpy as np
+
+    from cvxbook import functions
+
     beta, period, rounds = 190, 39, 5
     curvatures = np.geomspace(1, beta, 12)
     asked = []

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import sympy
 
 from cvxbook.exercises._marking import (
@@ -10,6 +9,7 @@ from cvxbook.exercises._marking import (
     exact,
     exact_vector,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -53,8 +53,10 @@ def three_points() -> tuple[Theorem, dict[str, Any]]:
     return Theorem(claim), dict(f=f, x=x, y=y, z=z, claim=claim)
 
 
-@marker
+@numerical_marker
 def minorant(function: Any) -> None:
+    import numpy as np
+
     rng = seeded()
     for size in (2, 3, 5, 12, 40):
         xs, noise = np.cumsum(rng.uniform(0.1, 2, size)), rng.standard_normal(size)

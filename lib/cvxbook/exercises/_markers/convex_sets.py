@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import sympy
 
 from cvxbook.exercises._marking import (
@@ -10,6 +9,7 @@ from cvxbook.exercises._marking import (
     exact,
     exact_vector,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -54,8 +54,10 @@ def nearer() -> tuple[Theorem, dict[str, Any]]:
     return Theorem(claim, given=[x_in, y_in]), objects
 
 
-@marker
+@numerical_marker
 def caratheodory(thin: Any) -> None:
+    import numpy as np
+
     rng = seeded()
     for n, d in ((2, 3), (5, 1), (8, 2), (30, 4)):
         points, old = 1 + rng.standard_normal((n, d)), rng.dirichlet(np.ones(n))

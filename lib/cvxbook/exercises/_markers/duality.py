@@ -10,6 +10,7 @@ from cvxbook.exercises._marking import (
     exact_vector,
     expression,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -56,7 +57,7 @@ def infeasible(u: Any) -> None:
     require(total[2] < 0, "The weighted sum is no contradiction.")
 
 
-@marker
+@numerical_marker
 def stopping(train: Any) -> None:
     rng = seeded()
     cases = (5, 2, 1, 1, 1e-2), (40, 3, 100, 1e3, 1e-4), (60, 8, 0.01, 1e-6, 1e-6)

@@ -10,6 +10,7 @@ from cvxbook.exercises._marking import (
     exact_vector,
     expression,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -45,7 +46,7 @@ def short_step(step: Any) -> None:
         )
 
 
-@marker
+@numerical_marker
 def orderings(corner: Any) -> None:
     rng = seeded()
     for d, scale in ((3, 1), (4, 1), (7, 1e-9), (12, 1e9), (200, 1)):
@@ -57,7 +58,7 @@ def orderings(corner: Any) -> None:
         require(swaps.max() <= 0, f"{case}, swapping two entries of the result lowers ⟨g, s⟩.")
 
 
-@marker
+@numerical_marker
 def stopping(solve: Any) -> None:
     for d, radius, beta, share in ((2, 1, 1, 0.1), (30, 100, 1e-8, 1e-2), (400, 0.01, 1e9, 5e-4)):
         _solves_on_a_simplex(solve, d, radius, beta, share * beta * radius**2)

@@ -11,6 +11,7 @@ from cvxbook.exercises._marking import (
     exact,
     expression,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -57,7 +58,7 @@ def stalling(eta: Any, x_t: Any) -> str:
     return f"The run stalls at {limit}."
 
 
-@marker
+@numerical_marker
 def line_search(best_step: Any) -> None:
     rng = seeded()
     for rows, columns in ((3, 1), (5, 3), (4, 9)):

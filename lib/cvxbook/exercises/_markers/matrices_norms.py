@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import sympy
 
 from cvxbook.exercises._marking import (
@@ -11,6 +10,7 @@ from cvxbook.exercises._marking import (
     exact_matrix,
     exact_vector,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -59,8 +59,10 @@ def squares(A: Any, B: Any) -> None:
     require(sympy.Not(_semidefinite(B**2 - A**2)), "For your matrices the squares are in order.")
 
 
-@marker
+@numerical_marker
 def power(top_direction: Any) -> None:
+    import numpy as np
+
     rng = seeded()
     # The first two defeat a start at (1, 1) and a start at (1, 0).
     matrices = [np.array([[2.0, -2.0], [1.0, 1.0]]), np.diag([1.0, -3.0])]

@@ -10,7 +10,15 @@ import sympy
 
 from cvxbook import methods, rates
 from cvxbook.exercises._exercise import WrongAnswer
-from cvxbook.exercises._marking import call, exact_vector, marker, proof_marker, require, seeded
+from cvxbook.exercises._marking import (
+    call,
+    exact_vector,
+    marker,
+    numerical_marker,
+    proof_marker,
+    require,
+    seeded,
+)
 from cvxbook.proof import ConvexSet, Mirror, Theorem, inner, vectors
 
 
@@ -47,7 +55,7 @@ def lopsided(p: Any, q: Any) -> None:
     require(there > 5 * back, f"D(p, q) is {float(there):.3g}, and D(q, p) is {float(back):.3g}.")
 
 
-@marker
+@numerical_marker
 def weights(play: Any) -> None:
     import numpy as np
 
@@ -77,7 +85,7 @@ def weights(play: Any) -> None:
             )
 
 
-@marker
+@numerical_marker
 def fool_adam(period: Any) -> None:
     from cvxbook import functions, run, sets
 

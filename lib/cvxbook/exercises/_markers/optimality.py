@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
 from cvxbook.exercises._marking import (
     call,
     exact,
     exact_vector,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -43,8 +42,10 @@ def gradient_distance() -> tuple[Theorem, dict[str, Any]]:
     return Theorem(claim), dict(f=f, x=x, xs=xs, alpha=alpha, claim=claim)
 
 
-@marker
+@numerical_marker
 def stopping_rule(delta: Any) -> None:
+    import numpy as np
+
     rng = seeded()
     for size in (1, 2, 5, 30):
         for shift in (-5, 0, 5):

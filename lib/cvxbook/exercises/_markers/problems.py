@@ -3,9 +3,7 @@
 from itertools import combinations
 from typing import Any
 
-import numpy as np
 import sympy
-from scipy.optimize import linprog
 
 from cvxbook.exercises._marking import (
     call,
@@ -13,6 +11,7 @@ from cvxbook.exercises._marking import (
     exact_vector,
     expression,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -74,8 +73,11 @@ def disguise(g: Any, left: Any, right: Any) -> None:
     )
 
 
-@marker
+@numerical_marker
 def linear_program(build: Any) -> None:
+    import numpy as np
+    from scipy.optimize import linprog
+
     require(callable(build), "The answer must be a function.")
     rng = seeded()
     for n, d in ((3, 1), (7, 2), (9, 3)):

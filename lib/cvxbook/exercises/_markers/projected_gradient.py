@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import sympy
 
 from cvxbook.exercises._marking import (
@@ -10,6 +9,7 @@ from cvxbook.exercises._marking import (
     exact_matrix,
     exact_vector,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -25,8 +25,10 @@ def project_once(H: Any, c: Any) -> None:
     require(not slope[0].equals(0), "Here the projection of c does minimize the function over K.")
 
 
-@marker
+@numerical_marker
 def nonnegative(solve: Any) -> None:
+    import numpy as np
+
     rng = seeded()
     for rows, columns in ((4, 1), (12, 5), (40, 8)):
         A = rng.standard_normal((rows, columns)) + 0.5

@@ -2,10 +2,17 @@
 
 from typing import Any
 
-import numpy as np
 import sympy
 
-from cvxbook.exercises._marking import call, exact_vector, marker, proof_marker, require, seeded
+from cvxbook.exercises._marking import (
+    call,
+    exact_vector,
+    marker,
+    numerical_marker,
+    proof_marker,
+    require,
+    seeded,
+)
 from cvxbook.proof import ConvexSet, Theorem, inner, sqnorm, vectors
 
 
@@ -41,8 +48,10 @@ def reflection() -> tuple[Theorem, dict[str, Any]]:
     return Theorem(claim), dict(K=K, x=x, y=y, claim=claim)
 
 
-@marker
+@numerical_marker
 def capped(project: Any) -> None:
+    import numpy as np
+
     rng = seeded()
     cases = [(np.zeros(4), 1), (np.array([5.0, 5.0, -5.0]), 2)]
     for size, k in ((2, 1), (5, 2), (12, 9), (40, 7)):

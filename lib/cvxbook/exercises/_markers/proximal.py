@@ -9,6 +9,7 @@ from cvxbook.exercises._marking import (
     exact,
     exact_vector,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -35,7 +36,7 @@ def one_step(x1: Any) -> None:
         )
 
 
-@marker
+@numerical_marker
 def path_start(least_strength: Any) -> None:
     rng = seeded()
     for shape, scale in zip(((1, 1), (3, 2), (2, 4)), _SCALES, strict=True):
@@ -48,7 +49,7 @@ def path_start(least_strength: Any) -> None:
             require(rise <= _ROUNDING * scale, f"{case}. A smaller λ would do too.")
 
 
-@marker
+@numerical_marker
 def groups(prox: Any) -> None:
     rng = seeded()
     for shape, scale in zip(((4, 2), (3, 3), (5, 3)), _SCALES, strict=True):
@@ -66,7 +67,7 @@ def groups(prox: Any) -> None:
                 )
 
 
-@marker
+@numerical_marker
 def largest_entry(prox: Any) -> None:
     rng = seeded()
     for size, scale in zip((4, 1, 7), _SCALES, strict=True):

@@ -4,7 +4,15 @@ from typing import Any
 
 import sympy
 
-from cvxbook.exercises._marking import call, exact, expression, marker, proof_marker, require
+from cvxbook.exercises._marking import (
+    call,
+    exact,
+    expression,
+    marker,
+    numerical_marker,
+    proof_marker,
+    require,
+)
 from cvxbook.proof import Function, Theorem, positive, sqnorm, vectors
 
 
@@ -16,7 +24,7 @@ def bias(gap: Any) -> None:
     require(slope == 0, "The point with this gap does not minimize the regularized function.")
 
 
-@marker
+@numerical_marker
 def hinge(prox: Any) -> None:
     for mu in (0.5, 1.0, 3.0):
         for x in (-4.0, -0.25, 0.0, 0.25, 0.75, 2.0, 5.0):

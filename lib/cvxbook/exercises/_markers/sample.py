@@ -3,10 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from cvxbook import methods, rates
-from cvxbook.exercises._marking import call, exact, marker, proof_marker, require, seeded
+from cvxbook.exercises._marking import (
+    call,
+    exact,
+    marker,
+    numerical_marker,
+    proof_marker,
+    require,
+    seeded,
+)
 from cvxbook.proof import Function, Theorem, positive, sqnorm, vectors
 
 
@@ -42,8 +48,10 @@ def cycle(eta: Any, x0: Any) -> str:
     return "The run goes back and forth forever."
 
 
-@marker
+@numerical_marker
 def clip(project: Any) -> None:
+    import numpy as np
+
     rng = seeded()
     for size in (1, 2, 5, 40):
         y = 3 * rng.standard_normal(size)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import sympy
 
 from cvxbook.exercises._marking import (
@@ -11,6 +10,7 @@ from cvxbook.exercises._marking import (
     exact,
     exact_matrix,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -53,6 +53,8 @@ def nonexpansive() -> tuple[Theorem, dict[str, Any]]:
 
 def _try_curvature(top_curvature: Any, size: int, top: float) -> None:
     """Try Σ c_i·sqrt(1 + (Qx)_i²), for a reflection Q, with the c_i that give these curvatures."""
+    import numpy as np
+
     rng = seeded()
     normal, x = rng.standard_normal((2, size))
 
@@ -75,7 +77,7 @@ def _try_curvature(top_curvature: Any, size: int, top: float) -> None:
     require(found <= 1.01 * top, f"In dimension {size}, no direction has that much curvature.")
 
 
-@marker
+@numerical_marker
 def power(top_curvature: Any) -> None:
     for size, top in [(2, 3.0), (30, 0.2), (3000, 45.0)]:
         _try_curvature(top_curvature, size, top)

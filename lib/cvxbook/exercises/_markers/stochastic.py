@@ -13,6 +13,7 @@ from cvxbook.exercises._marking import (
     exact_vector,
     expression,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -94,7 +95,7 @@ def convex_terms() -> tuple[Theorem, dict[str, Any]]:
     return Theorem(rate), dict(rate=rate)
 
 
-@marker
+@numerical_marker
 def table(saga: Any) -> None:
     for n, d, scale in ((5, 2, 1.0), (20, 3, 1e4), (3, 6, 1e-4)):
         _try_table(saga, n, d, scale)

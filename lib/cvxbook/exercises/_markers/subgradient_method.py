@@ -3,11 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import sympy
 
-from cvxbook import methods, rates, sets
-from cvxbook.exercises._marking import call, exact, marker, proof_marker, require, seeded
+from cvxbook import methods, rates
+from cvxbook.exercises._marking import (
+    call,
+    exact,
+    marker,
+    numerical_marker,
+    proof_marker,
+    require,
+    seeded,
+)
 from cvxbook.methods._arithmetic import sqrt
 from cvxbook.proof import Theorem
 from cvxbook.rates import Measure, Output, Parameter
@@ -49,8 +56,12 @@ def mistuned() -> tuple[Theorem, dict[str, Any]]:
     return Theorem(rate), dict(rate=rate)
 
 
-@marker
+@numerical_marker
 def inequalities(step: Any) -> None:
+    import numpy as np
+
+    from cvxbook import sets
+
     rng = seeded()
     for rows, size in [(1, 1), (3, 2), (8, 2), (5, 7)] * 4:
         A = rng.standard_normal((rows, size)) * 10 ** rng.uniform(-1, 1, (rows, 1))

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import sympy
 
 from cvxbook.exercises._marking import (
@@ -10,6 +9,7 @@ from cvxbook.exercises._marking import (
     exact,
     exact_vector,
     marker,
+    numerical_marker,
     proof_marker,
     require,
     seeded,
@@ -52,8 +52,10 @@ def monotone() -> tuple[Theorem, dict[str, Any]]:
     return Theorem(claim), dict(f=f, alpha=alpha, x=x, y=y, claim=claim)
 
 
-@marker
+@numerical_marker
 def residual(subgradient: Any) -> None:
+    import numpy as np
+
     rng = seeded()
     for rows, size in [(1, 1), (3, 2), (2, 3), (6, 3)] * 3:
         A = rng.integers(-4, 5, (rows, size)).astype(float)

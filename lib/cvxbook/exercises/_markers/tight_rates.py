@@ -2,10 +2,17 @@
 
 from typing import Any
 
-import numpy as np
 import sympy
 
-from cvxbook.exercises._marking import call, exact, marker, proof_marker, require, seeded
+from cvxbook.exercises._marking import (
+    call,
+    exact,
+    marker,
+    numerical_marker,
+    proof_marker,
+    require,
+    seeded,
+)
 from cvxbook.proof import Function, Theorem, positive, sqnorm, vectors
 
 
@@ -33,8 +40,10 @@ def long_step(eta: Any, a: Any) -> str:
     return f"The gap is {gap}, above the claimed {claimed}."
 
 
-@marker
+@numerical_marker
 def few_dimensions(steps: Any) -> str:
+    import numpy as np
+
     rng = seeded()
     for d in (1, 2, 3, 5):
         axes = np.linalg.qr(rng.standard_normal((d, d)))[0]

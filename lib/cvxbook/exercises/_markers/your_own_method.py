@@ -5,13 +5,17 @@ from fractions import Fraction
 from types import SimpleNamespace
 from typing import Any
 
-import numpy as np
-
-from cvxbook import functions, rates, run, sets
-from cvxbook.exercises._marking import exact, exact_vector, marker, proof_marker, require
+from cvxbook import rates
+from cvxbook.exercises._marking import (
+    exact,
+    exact_vector,
+    marker,
+    numerical_marker,
+    proof_marker,
+    require,
+)
 from cvxbook.methods import Method
 from cvxbook.proof import ConvexSet, Function, Theorem, positive, sqnorm, vectors
-from cvxbook.search import decide
 
 
 @marker
@@ -28,6 +32,8 @@ def impostor(value: Any, slope: Any) -> str:
 
 
 def _require_bound(f: Function, steps: Any, count: int, bound: Fraction) -> None:
+    from cvxbook.search import decide
+
     x = x0 = vectors("x_0")
     for step in exact_vector(steps, "steps", count):
         require(step.is_Rational and step > 0, "Each step must be a positive fraction.")
@@ -38,12 +44,12 @@ def _require_bound(f: Function, steps: Any, count: int, bound: Fraction) -> None
     require(decision.verdict == "proved", f"The bound is undecided: {decision.reason}.")
 
 
-@marker
+@numerical_marker
 def two_steps(steps: Any) -> None:
     _require_bound(Function("f", convex=True, smoothness=1), steps, 2, Fraction(1, 15))
 
 
-@marker
+@numerical_marker
 def mend(steps: Any) -> None:
     _require_bound(Function("f", convex=True, lipschitz=1), steps, 3, Fraction(101, 200))
 
@@ -73,6 +79,10 @@ def gradient_from_distance() -> tuple[Theorem, dict[str, Any]]:
 
 def _watch(method: Any, K: Any) -> tuple[list[Any], Any]:
     """Run the method on a bowl whose bottom is outside K; return where it asks, and its path."""
+    import numpy as np
+
+    from cvxbook import functions, run
+
     require(
         callable(method) and not isinstance(method, type),
         "The answer must be a function of the constants, such as lambda c: YourMethod(...).",
@@ -93,6 +103,8 @@ def _watch(method: Any, K: Any) -> tuple[list[Any], Any]:
 
 def _require_rate(method: Any, bound: Any, stronger: Any = None, **assumptions: Any) -> None:
     """Require a proof of the bound, or else of a stronger one that may suit the method better."""
+    from cvxbook.search import decide
+
     rate = rates.Rate(name="own", title="Your method", method=method, bound=bound, **assumptions)
     decision = decide(rate)
     if decision.verdict == "undecided" and stronger is not None:
@@ -106,8 +118,10 @@ def _require_rate(method: Any, bound: Any, stronger: Any = None, **assumptions: 
     )
 
 
-@marker
+@numerical_marker
 def design_last(method: Any) -> None:
+    import numpy as np
+
     asked, points = _watch(method, None)
     for t, (x, iterate) in enumerate(zip(asked, points, strict=False)):
         require(np.allclose(x, iterate), f"Its subgradient number {t + 1} is not taken at x_{t}.")
@@ -119,8 +133,10 @@ def design_last(method: Any) -> None:
     )
 
 
-@marker
+@numerical_marker
 def design_inside(method: Any) -> None:
+    from cvxbook import sets
+
     K = sets.Box(-1, 1)
     asked, _ = _watch(method, K)
     for t, x in enumerate(asked):
