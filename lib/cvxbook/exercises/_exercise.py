@@ -54,7 +54,7 @@ class Exercise:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 return self.judge(*answer)
-        except (WrongAnswer, ModuleNotFoundError):  # a missing module says nothing of the answer
+        except (WrongAnswer, ImportError):  # a missing module says nothing of the answer
             raise
         except NotImplementedError:
             raise Unanswered("Not answered yet.") from None
