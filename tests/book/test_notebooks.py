@@ -47,4 +47,5 @@ def test_no_cell_writes_a_record_by_itself(path):
 def test_the_contents_list_every_page():
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
     listed = [toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])]
-    assert sorted(listed) == sorted(p.relative_to(ROOT).with_suffix("").as_posix() for p in PAGES)
+    public = [path for path in PAGES if path.parent != ROOT / "chapters/course"]
+    assert sorted(listed) == sorted(p.relative_to(ROOT).with_suffix("").as_posix() for p in public)

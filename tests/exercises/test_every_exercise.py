@@ -12,7 +12,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 from cvxbook import ConvergenceError
-from cvxbook.exercises import Unanswered, WrongAnswer
+from cvxbook.exercises import Unanswered, WrongAnswer, student
 from cvxbook.exercises._labels import chapters, exercises_of, find
 from cvxbook.proof import ProofError
 from cvxbook.publish.course._cells import read, source
@@ -20,9 +20,11 @@ from cvxbook.publish.course._layout import POINTS, exercises_in, imports_for
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
-NOTEBOOKS = [*sorted((ROOT / "chapters").glob("*.ipynb")), HERE / "sample.ipynb"]
+COURSE = sorted((ROOT / "chapters/course").glob("*.ipynb"))
+NOTEBOOKS = [*sorted((ROOT / "chapters").glob("*.ipynb")), *COURSE, HERE / "sample.ipynb"]
 CELLS = {path.stem: read(path)["cells"] for path in NOTEBOOKS}
-CHAPTERS = [name for name in CELLS if name not in ("index", "reading-a-proof", "sample")]
+OTHERS = ["index", "reading-a-proof", "sample", *(path.stem for path in COURSE)]
+CHAPTERS = [name for name in CELLS if name not in OTHERS]
 
 
 def well_formed(name):
@@ -55,6 +57,7 @@ def no_windows():
 
 
 def run(name, exercise, *answer):
+    student("example")
     scope = {"__name__": "__main__"}
     for text in [*imports_for(exercise, CELLS[name]), *map(source, exercise.setup), *answer]:
         exec(text, scope)

@@ -8,8 +8,9 @@ from typing import Any
 
 from cvxbook.exercises._exercise import Unanswered, WrongAnswer
 from cvxbook.exercises._labels import find
+from cvxbook.exercises._personal import student
 
-__all__ = ["Unanswered", "WrongAnswer", "check", "given", "verify"]
+__all__ = ["Unanswered", "WrongAnswer", "check", "given", "student", "verify"]
 
 
 def given(label: str, names: str) -> Any:

@@ -32,11 +32,13 @@ class Exercise:
     """A judge, which raises WrongAnswer or returns a remark, and the objects handed out.
 
     Unless it ``needs_numpy``, it is marked with sympy alone, and so also in a browser.
+    If it is ``personal``, what it hands out depends on the student's id.
     """
 
     judge: Callable[..., str | None]
     given: Callable[[], dict[str, Any]] = dict
     needs_numpy: bool = False
+    personal: bool = False
 
     def mark(self, *answer: Any) -> str | None:
         """Return the judge's remark on a right answer; raise WrongAnswer on any other."""
@@ -46,6 +48,8 @@ class Exercise:
         except TypeError:
             parts = ", ".join(signature.parameters)
             raise ValueError(f"answer must be: {parts} (got {len(answer)} values)") from None
+        if self.personal:
+            self.given()  # a missing id says nothing of the answer
         missing = [part is ... for part in answer]
         if any(missing) or not answer:
             raise Unanswered("Not answered yet." if all(missing) else "Only partly answered.")
