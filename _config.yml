@@ -27,7 +27,6 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
-    - sphinx-mathjax-offline
     - sphinx_exercise
     - cvxbook.publish.extension
     - cvxbook.publish.theme

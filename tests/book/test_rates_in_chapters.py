@@ -17,7 +17,7 @@ every_rate = pytest.mark.parametrize("rate", rates.ALL, ids=lambda rate: rate.na
 
 
 def squeeze(tex):
-    return re.sub(r"\s|\\(begin|end)\{split\}", "", tex)
+    return re.sub(r"\s", "", tex)
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def table(site):
 
 
 def formulas(element):
-    return [squeeze(math.get_text().strip()[2:-2]) for math in element.select(".math")]
+    return [squeeze(math["data-tex"]) for math in element.select(".math")]
 
 
 def formulas_in(markdown):

@@ -11,15 +11,14 @@ window.inspect = {
   },
 
   formulas() {
-    const undrawn = this.all(".math").filter((box) => !box.querySelector("mjx-container"));
-    // MathJax shows a syntax error in a box, and an unknown command in red.
-    const wrong = this.all("mjx-merror, mjx-assistive-mml [mathcolor='red']");
+    const undrawn = this.all(".math").filter((box) => !box.querySelector("math"));
+    const wrong = this.all("merror");
     const texts = document.createTreeWalker(this.article, NodeFilter.SHOW_TEXT);
     const raw = [];
     while (texts.nextNode()) {
       const { data, parentElement } = texts.currentNode;
       const tex = /\$\$|\$\S[^$]*\$|\\[a-zA-Z]{2,}|^:::/.test(data);
-      if (tex && !parentElement.closest("pre, code, script, style, .math, .sig")) raw.push(data);
+      if (tex && !parentElement.closest("pre, code, script, style, .sig")) raw.push(data);
     }
     return [...undrawn, ...wrong].map(this.brief).concat(raw);
   },
@@ -40,7 +39,7 @@ window.inspect = {
     for (let box = this.article; box !== document.body; box = box.parentElement) {
       if (box.scrollWidth > box.clientWidth + 1) faults.push(`overflows: ${this.brief(box)}`);
     }
-    for (const box of this.all(".bd-article :is(div, pre, table, mjx-container)")) {
+    for (const box of this.all(".bd-article :is(div, pre, table, .too-wide)")) {
       if (box.scrollWidth <= box.clientWidth + 1 || !box.clientWidth) continue;
       const scrolls = /auto|scroll/.test(getComputedStyle(box).overflowX);
       if (scrolls && box.getAttribute("tabindex") !== "0") {
@@ -69,13 +68,13 @@ window.inspect = {
 
   async accessibility(rules) {
     // The thousands of elements inside formulas only slow axe down: they have their parent's color.
-    this.all("mjx-math, mjx-assistive-mml math").forEach((drawing) => {
+    this.all("math").forEach((drawing) => {
       const { width, height } = drawing.getBoundingClientRect();
       drawing.dataset.size ??= `display:inline-block;width:${width}px;height:${height}px`;
     });
     this.all("[data-size]").forEach((drawing) => {
       drawing.style.cssText = drawing.dataset.size;
-      drawing.replaceChildren(drawing.tagName === "math" ? "formula" : "");
+      drawing.replaceChildren("formula");
     });
     this.sampleTexts();
     const options = { preload: false, resultTypes: ["violations"], ...(rules && { runOnly: rules }) };

@@ -101,7 +101,7 @@ def test_every_slider_moves_by_keyboard_and_by_touch(reader, site, pages):
 def test_formulas_and_sliders_work_from_disk_and_print_as_a_still(reader, site, pages):
     tab = reader(site, disk=True)
     page = tab.open(having(pages, 'class="cvx-slider')[0])
-    expect(page.locator("figcaption mjx-container").first).to_be_visible()
+    expect(page.locator("figcaption math").first).to_be_visible()
     slider = page.locator(".cvx-slider").first
     before = picture(slider)
     slider.get_by_role("slider").press("End")

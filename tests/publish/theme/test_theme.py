@@ -59,7 +59,7 @@ def page(tmp_path_factory):
 
 def test_pictures_become_numbered_figures(page):
     captions = [" ".join(c.get_text().strip("\n#").split()) for c in page.select("figcaption")]
-    assert captions == [r"Fig. 1 If \(a<b\), <b> is text.", "Fig. 2 Moves."]
+    assert captions == ["Fig. 1 If a<b, <b> is text.", "Fig. 2 Moves."]
     still, moving = page.select("figure")
     assert [image["alt"] for image in still("img")] == [ALT, "Panel 2 of the same figure."]
     assert moving.select_one(".cvx-slider img")["alt"] == "Axes."

@@ -8,7 +8,7 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 
 
 class KeepPunctuation(SphinxPostTransform):
-    """A browser may break the line after any formula, and strand a period on the next one."""
+    """Hand the punctuation to the formula, which is then written with it."""
 
     default_priority = 900
     formats = ("html",)
@@ -21,5 +21,5 @@ class KeepPunctuation(SphinxPostTransform):
             if not following or not isinstance(following[0], nodes.Text):
                 continue
             if marks := re.match(r"[.,;:?!)]+|-", following[0]):
-                kept = nodes.inline("", "", formula, nodes.Text(marks[0]), classes=["unbroken"])
-                parent[place : place + 2] = [kept, nodes.Text(following[0][marks.end() :])]
+                formula["punctuation"] = marks[0]
+                parent[place + 1] = nodes.Text(following[0][marks.end() :])

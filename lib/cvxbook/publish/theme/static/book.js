@@ -2,7 +2,7 @@
 (() => {
   const article = document.querySelector(".bd-article") ?? document.querySelector("main");
   const names = {
-    "div.math mjx-container, mjx-container.too-wide": "Formula",
+    ".formula, .math.too-wide": "Formula",
     ".pst-scrollable-table-container, .text_html": "Table",
     pre: "Code",
   };
@@ -16,8 +16,10 @@
 
   function update() {
     // All measuring comes before all changing, so that the page is laid out once for each.
-    const inline = [...article.querySelectorAll("span.math > mjx-container")];
-    const wide = inline.map((box) => box.firstElementChild.offsetWidth > room(box));
+    const inline = [...article.querySelectorAll("span.math")];
+    const wide = inline.map((box) =>
+      [...box.children].some((piece) => piece.getBoundingClientRect().width > room(box)),
+    );
     inline.forEach((box, i) => box.classList.toggle("too-wide", wide[i]));
     const boxes = Object.entries(names).flatMap(([selector, name]) =>
       [...article.querySelectorAll(selector)].map((box) => ({
@@ -46,7 +48,6 @@
   );
 
   addEventListener("load", async () => {
-    await window.MathJax?.startup?.promise;
     await document.fonts.ready;
     update();
     // Turning the phone and unfolding a box both change the article's size.
