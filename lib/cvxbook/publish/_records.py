@@ -2,12 +2,15 @@
 
 import re
 import sys
+from collections.abc import Callable
 from typing import Any
 
 MIME = "application/vnd.cvxbook+json"
 KINDS = ("theorem", "lemma", "proposition", "corollary")  # the statements that need a proof
 
 Record = dict[str, Any]
+
+listeners: list[Callable[[Record], None]] = []  # a check in the browser takes the records itself
 
 
 def escape(text: str) -> str:
@@ -29,7 +32,9 @@ def rate_label(name: str) -> str:
 def show(record: Record, markdown: str, plain: str) -> None:
     """Display the Markdown with its record in a notebook; elsewhere, print the plain text."""
     ipython = sys.modules.get("IPython")
-    if ipython is None or ipython.get_ipython() is None:
+    if listeners:
+        listeners[-1](record)
+    elif ipython is None or ipython.get_ipython() is None:
         print(plain)
     else:
         bundle = {"text/markdown": markdown, "text/plain": plain, MIME: record}

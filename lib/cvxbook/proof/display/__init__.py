@@ -4,8 +4,6 @@ A reader trusts the printing of a statement: ``names``, ``notation``, ``layout``
 and ``parts``.
 """
 
-from typing import Any
-
 from cvxbook.proof.display import advice, certificates, refusals, statements
 from cvxbook.proof.display.notation import Notation
 from cvxbook.proof.kernel.evidence import Evidence
@@ -26,8 +24,9 @@ def _reason(refusal: tuple, tex: bool = False) -> str:
 
 
 @written.register
-def _refusal(error: ProofError, tex: Any = False) -> str:
-    return "\n".join([error.reason, *advice.lines(error)])
+def _refusal(error: ProofError, tex: bool = False) -> str:
+    reason = refusals.reason(error._why, *error._subjects, tex=tex)
+    return "\n".join([reason, *advice.lines(error, tex)])
 
 
 written.register(Evidence, lambda evidence, tex=False: certificates.write(evidence, tex))

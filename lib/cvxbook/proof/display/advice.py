@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from sympy import Dummy, Expr
 
-from cvxbook.proof.display.notation import Notation
-from cvxbook.proof.display.refusals import notation_of
+from cvxbook.proof.display.layout import Text
+from cvxbook.proof.display.refusals import Spoken, notation_of
 from cvxbook.proof.display.wording import listing
 from cvxbook.proof.kernel.evidence import claim_of
 from cvxbook.proof.kernel.nodes import Atom, Op, surface, walk
@@ -25,14 +25,14 @@ _MOST_FACTS, _MOST_TRIES = 12, 30  # advice must not keep a refusal waiting
 Solution = dict[Dummy, Expr]
 
 
-def lines(error: ProofError) -> list[str]:
+def lines(error: ProofError, tex: bool = False) -> list[str]:
     """Return sentences that lead from a refusal to a proof, where the weights are the trouble."""
     while error._why is Why.WITHIN:
         error = error._subjects[-1]
     if error._why is Why.UNKNOWNS:
-        return _about_unknowns(error._subjects[0], notation_of(*error._subjects))
+        return _about_unknowns(error._subjects[0], notation_of(*error._subjects, tex=tex))
     if error._why in _ABOUT_WEIGHTS and 0 < len(error._subjects[0].by) <= _MOST_FACTS:
-        return _about_weights(error._subjects[0], notation_of(*error._subjects))
+        return _about_weights(error._subjects[0], notation_of(*error._subjects, tex=tex))
     return []
 
 
@@ -100,12 +100,12 @@ def _is_defined(balance: Balance, weights: list[Expr]) -> bool:
     return all(0 not in balance.region.sign(sympy.denom(reduced(weight))) for weight in weights)
 
 
-def _about_weights(balance: Balance, notation: Notation) -> list[str]:
+def _about_weights(balance: Balance, notation: Spoken) -> list[str]:
     given = [item.args[0].expr for item in balance.by]
     unknowns = [Dummy(f"w_{i + 1}", real=True) for i in range(len(given))]
 
     def show(expr: Expr) -> str:
-        return notation.expression(expr).plain
+        return notation.say(notation.expression(expr))
 
     def change(i: int, weight: Expr) -> str:
         source = balance.by[i].args[1]
@@ -125,8 +125,9 @@ def _about_weights(balance: Balance, notation: Notation) -> list[str]:
     what = "the two sides agree" if balance.goal.op is Op.EQ else "the function values cancel"
     said = []
     if broken:
-        rules = listing([f"{u.name} = {show(value)}" for u, value in broken.items()])
-        said.append(f"With w_i the weight of fact i in the list, {what} only if {rules}.")
+        rules = listing([f"{show(u)} = {show(value)}" for u, value in broken.items()])
+        w_i, i = notation.say(Text("w_i", "w_i")), notation.say(Text("i", "i"))
+        said.append(f"With {w_i} the weight of fact {i} in the list, {what} only if {rules}.")
     tries = {tuple(given)}
     for weights in islice(
         (w for w in _candidates(balance, given) if tuple(w) not in tries), _MOST_TRIES
@@ -143,14 +144,14 @@ def _about_weights(balance: Balance, notation: Notation) -> list[str]:
     return [*said, "To see what a weight must satisfy, write unknown('w') in its place."]
 
 
-def _about_unknowns(balance: Balance, notation: Notation) -> list[str]:
+def _about_unknowns(balance: Balance, notation: Spoken) -> list[str]:
     unknowns = [n.expr for n in walk([balance.claim, *balance.by], surface) if n.op is Op.UNKNOWN]
     weights = [item.args[0].expr for item in balance.by]
     rest = balance.rest(weights)
     equations = _equations(balance, rest, True)
 
     def show(expr: Expr) -> str:
-        return notation.expression(expr).plain
+        return notation.say(notation.expression(expr))
 
     try:
         solved = _solve(equations, unknowns)

@@ -2,6 +2,7 @@
 
 from typing import Any, assert_never
 
+from cvxbook.proof.display.layout import Text, fill
 from cvxbook.proof.display.notation import Notation
 from cvxbook.proof.display.wording import listing
 from cvxbook.proof.facts.mirror import Relative
@@ -20,7 +21,21 @@ _RUN_AGAIN = (
 )
 
 
-def notation_of(*subjects: Any) -> Notation:
+OPEN, CLOSE = "\x02", "\x03"  # around each formula of a refusal that is to be typeset
+
+
+class Spoken(Notation):
+    """A notation whose formulas go into sentences: as plain text, or as TeX between two marks."""
+
+    def __init__(self, roots: list[Node], region: Any, tex: bool) -> None:
+        super().__init__(roots, region)
+        self.tex = tex
+
+    def say(self, text: Text) -> str:
+        return f"{OPEN}{text.tex}{CLOSE}" if self.tex else text.plain
+
+
+def notation_of(*subjects: Any, tex: bool = False) -> Spoken:
     """Return one notation for all that a refusal speaks of."""
     roots: list[Node] = []
     region = None
@@ -29,21 +44,21 @@ def notation_of(*subjects: Any) -> Notation:
             roots, region = [*roots, subject.claim, *subject.given, *subject.by], subject.region
         elif isinstance(subject, Node) and subject.op is not Op.IDENTITY:
             roots.append(subject)
-    return Notation(roots, region)
+    return Spoken(roots, region, tex)
 
 
-def reason(why: Why | str, *subjects: Any) -> str:
+def reason(why: Why | str, *subjects: Any, tex: bool = False) -> str:
     """Return a refusal in words, and explain any name in it that the user did not choose."""
     if not isinstance(why, Why):
         return str(why)
     if why is Why.WITHIN:
-        return _within(*subjects)
-    notation = notation_of(*subjects)
+        return _within(tex, *subjects)
+    notation = notation_of(*subjects, tex=tex)
     message = _message(why, notation, *subjects)
     notes: list[str] = []
     for name, text in reversed(notation.abbreviations.values()):
-        if any(name.plain in said for said in [message, *notes]):
-            notes.append(f"{name.plain} = {text.plain}")
+        if any((name.tex if tex else name.plain) in said for said in [message, *notes]):
+            notes.append(notation.say(fill("@ = @", "@ = @", name, text)))
     if notes:
         message += f"\nHere {', '.join(notes)}."
     if why is not Why.OTHER_RATE and (twins := notation.names.namesakes):
@@ -54,18 +69,19 @@ def reason(why: Why | str, *subjects: Any) -> str:
     return message
 
 
-def _within(part: str, claims: tuple, context: list[Node], inner: Any) -> str:
-    where = f"case {listing([*map(str, claims)])}" if part == "case" else f"{part}, {claims[0]}"
-    message = f"in the {where}:\n{inner.reason}"
+def _within(tex: bool, part: str, claims: tuple, context: list[Node], inner: Any) -> str:
+    said = [(own := notation_of(claim, tex=tex)).say(own.show(claim)) for claim in claims]
+    where = f"case {listing(said)}" if part == "case" else f"{part}, {said[0]}"
+    message = f"in the {where}:\n{reason(inner._why, *inner._subjects, tex=tex)}"
     twins = notation_of(*context, *claims, *inner._subjects).names.namesakes
     if twins and _RUN_AGAIN not in message:
         message += f"\nHere {listing([*twins][:3])} is not this induction's own. {_RUN_AGAIN}"
     return message
 
 
-def _message(why: Why, notation: Notation, *subjects: Any) -> str:
+def _message(why: Why, notation: Spoken, *subjects: Any) -> str:
     def show(node: Any) -> str:
-        return notation.show(node).plain
+        return notation.say(notation.show(node))
 
     def several(nodes: Any) -> str:
         return ", ".join(dict.fromkeys(map(show, nodes)))
@@ -303,19 +319,19 @@ def _message(why: Why, notation: Notation, *subjects: Any) -> str:
             assert_never(why)
 
 
-def _left_over(why: Why, notation: Notation, rest: Any, strict: bool = False) -> str:
+def _left_over(why: Why, notation: Spoken, rest: Any, strict: bool = False) -> str:
     if why is Why.CONSTANT_LEFT:
         wanted = "positive" if strict else "non-negative"
         return (
-            f"the constant {notation.expression(rest).plain} is left over, and the hypotheses do "
-            f"not show that it is {wanted}."
+            f"the constant {notation.say(notation.expression(rest))} is left over, and the "
+            f"hypotheses do not show that it is {wanted}."
         )
     if isinstance(rest, Square):
         return (
-            f"the term {notation.square(*rest).plain} is left over, and the hypotheses do not show "
-            "that its coefficient is non-negative."
+            f"the term {notation.say(notation.square(*rest))} is left over, and the hypotheses do "
+            "not show that its coefficient is non-negative."
         )
-    left = notation.combination(rest).plain
+    left = notation.say(notation.combination(rest))
     if why is Why.NOT_SQUARES:
         return f"the term {left} is left over, and it can have either sign."
     lead = "the sides differ" if why is Why.SIDES_DIFFER else "the function values do not cancel"
@@ -350,11 +366,11 @@ def _laws(balance: Balance) -> str:
     return ""
 
 
-def _idle(balance: Balance, notation: Notation) -> str:
+def _idle(balance: Balance, notation: Spoken) -> str:
     """Name the hypotheses that took no part."""
     used = {id(item.args[1]) for item in balance.by}
     idle = [
-        notation.show(h).plain
+        notation.say(notation.show(h))
         for h in balance.given
         if isinstance(h, Claim)
         and id(h) not in used

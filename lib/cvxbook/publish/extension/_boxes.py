@@ -15,7 +15,10 @@ class written_proof(nodes.General, nodes.Element):
 
 
 class certificate(nodes.General, nodes.Element):
-    """What the checker verified: a summary line, then a body that the site folds."""
+    """What the checker verified: a summary line, then any code and a body, which the site folds.
+
+    Its attribute ``cells`` lists the places in the notebook that the code comes from.
+    """
 
 
 class summary(nodes.General, nodes.TextElement):
@@ -50,14 +53,16 @@ class CertificateDirective(SphinxDirective):
     has_content = True
     required_arguments = 1
     final_argument_whitespace = True
-    option_spec = {"open": directives.flag}
+    option_spec = {"cells": directives.unchanged_required}
 
     def run(self) -> list[nodes.Node]:
         line, _ = self.state.inline_text(self.arguments[0], self.lineno)
         body = nodes.container(classes=["certificate-body"], is_div=True)
         self.state.nested_parse(self.content, self.content_offset, body)
         body[-1]["classes"].append("certificate-rules")
-        return [certificate("", summary("", "", *line), body, open="open" in self.options)]
+        cells = [int(place) for place in self.options.get("cells", "").split()]
+        code = [body.pop(0)] if cells else []
+        return [certificate("", summary("", "", *line), *code, body, cells=cells)]
 
 
 def book_reference(role: str, label: str, docname: str) -> pending_xref:
@@ -82,8 +87,6 @@ def _one_counter(app: Sphinx, config: Config) -> None:
 def _add_html_element(app: Sphinx, node_type: type[nodes.Element], tag: str) -> None:
     def visit(self: HTML5Translator, node: nodes.Element) -> None:
         attributes = {"CLASS": "certificate"} if node_type is certificate else {}
-        if node.get("open"):
-            attributes["open"] = "open"
         self.body.append(self.starttag(node, tag, "", **attributes))
 
     def depart(self: HTML5Translator, node: nodes.Element) -> None:

@@ -13,7 +13,7 @@ from sphinx.writers.latex import LaTeXTranslator
 from sphinx_proof.nodes import NODE_TYPES, unenumerable_node
 
 from cvxbook.publish.extension._boxes import certificate, summary, written_proof
-from cvxbook.publish.extension._cells import STATEMENT_PROMPT
+from cvxbook.publish.extension._cells import FOLDED
 from cvxbook.publish.extension._domain import reference_text
 
 STYLE = Path(__file__).with_name("cvxbook.sty")
@@ -123,7 +123,7 @@ class Layout(SphinxPostTransform):
 
 
 class LeaveOutSetUp(SphinxPostTransform):
-    """Drop the code that a chapter folds away. A statement's code stays: its proof uses it."""
+    """Drop the set-up code, which a chapter's author folds away."""
 
     default_priority = 805
     formats = ("latex",)
@@ -132,7 +132,7 @@ class LeaveOutSetUp(SphinxPostTransform):
         for code in list(self.document.findall(nodes.container)):
             if code.get("nb_element") == "cell_code_source":
                 cell = code.parent
-                if "input" in cell.get("hide_mode", "") and cell["prompt_show"] != STATEMENT_PROMPT:
+                if "input" in cell.get("hide_mode", "") and f"tag_{FOLDED}" not in cell["classes"]:
                     cell.remove(code)
 
 

@@ -56,5 +56,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_post_transform(_punctuation.KeepPunctuation)
     for sheet in ("fonts.css", "math.css", "page.css", "boxes.css", "cells.css"):
         app.add_css_file(sheet, priority=900)
+    app.add_js_file("code.js", loading_method="defer")
     app.add_js_file("book.js", loading_method="defer")
     return {"parallel_read_safe": True, "parallel_write_safe": True}
