@@ -31,11 +31,13 @@ def test_all_kinds_share_one_counter_in_a_chapter(book):
     assert numbers == ["Definition 1.1", "Theorem 1.2", "Lemma 1.3"]
 
 
-def test_long_certificates_are_folded_and_the_phrases_are_not(book):
+def test_code_and_certificate_are_folded_together_and_the_phrases_are_not(book):
     page = book.page("two")
     short, long = page.select("details.certificate")
-    assert short.has_attr("open") and not long.has_attr("open")
-    assert long.summary.text == "Certificate for the key steps of Theorem 2.2"
+    assert not short.has_attr("open") and not long.has_attr("open")
+    assert "young = state(" in short.pre.text and "young.check(" in short.pre.text
+    assert not page.select(".cell_input")
+    assert long.summary.text == "Code and certificate for the key steps of Theorem 2.2"
     note = page.select_one(".key-steps-note")
     assert "unit <i>vectors" in note.text and "scaling" in note.text
     assert note.find_parent("details") is None
