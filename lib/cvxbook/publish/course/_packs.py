@@ -12,6 +12,8 @@ from cvxbook.publish.course._layout import POINTS, exercises_in
 from cvxbook.publish.course._site import Site
 from cvxbook.publish.course._study import study_notebook
 from cvxbook.publish.course._update import RECORD, record
+from cvxbook.publish.course.teach._collect import collect
+from cvxbook.publish.course.teach._handouts import for_the_pack
 
 Files = dict[str, bytes]
 
@@ -26,7 +28,10 @@ _STUDENT = """\
 """  # noqa: E501
 _INSTRUCTOR = """\
 3. These notebooks hold the solutions; hand out student.zip instead. EXERCISES.md lists the exercises and their points.
-4. To set homework, run `nbgrader generate_assignment NAME` in the folder nbgrader/, where source/ has one assignment for each chapter.
+4. To set homework, choose labels from `cvxbook list`, run `cvxbook sheet LABEL... --out week1`, and hand out week1/sheet.ipynb. exams/ has a midterm and a final.
+5. To mark it, run `cvxbook mark FOLDER_OR_ZIP --sheet week1 --out grades.csv`. This is no sandbox: it runs the students' code with your permissions. MARKING.md has the options.
+6. Or run `nbgrader generate_assignment NAME` in the folder nbgrader/, where source/ has one assignment for each chapter.
+7. Keep private/ to yourself: its wheel gives `cvxbook` the solutions.
 """  # noqa: E501
 
 
@@ -40,6 +45,7 @@ def packs(book: Path, html: Path) -> dict[str, Files]:
 
     contents = "".join(f"- [{site.titles[page]}]({names[page]}.ipynb)\n" for page in chapters)
     requirements = f"./{wheel.name}[search]\njupyterlab>=4\n"
+    bank, for_teaching = for_the_pack(collect(book, site))
     student = {
         "README.md": _README.format(title=site.title, what="study notebooks")
         + _STUDENT.format(wheel=wheel.name),
@@ -48,7 +54,7 @@ def packs(book: Path, html: Path) -> dict[str, Files]:
     }
     instructor = student | {
         "README.md": _README.format(title=site.title, what="instructor's pack") + _INSTRUCTOR,
-        "requirements.txt": requirements + "nbgrader>=0.9\n",
+        "requirements.txt": requirements + bank + "nbgrader>=0.9\n",
         "nbgrader/nbgrader_config.py": CONFIG,
         "EXERCISES.md": "| exercise | label | points | marked |\n|---|---|---|---|\n",
     }
@@ -71,6 +77,7 @@ def packs(book: Path, html: Path) -> dict[str, Files]:
     return {
         pack: {name: text.encode() for name, text in files.items()}
         | {wheel.name: wheel.read_bytes()}
+        | (for_teaching if pack == "instructor" else {})
         for pack, files in [("student", student), ("instructor", instructor)]
     }
 
