@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 import subprocess
 import sys
 import tomllib
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import matplotlib
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 
 from cvxbook import ConvergenceError
@@ -105,6 +107,56 @@ def test_plausible_wrong_answers_fail(name, exercise):
             assert isinstance(refusal.value.__cause__, ProofError | ConvergenceError | None)
 
 
+RIGHT = tomllib.loads((HERE / "right_answers.toml").read_text(encoding="utf-8"))
+COMMON = "import numpy as np, sympy, sympy as sp\nfrom fractions import Fraction"
+
+
+@pytest.mark.parametrize(("name", "exercise"), cases(lambda exercise: exercise.label in RIGHT))
+def test_other_right_answers_pass(name, exercise, capsys):
+    for attempt in RIGHT[exercise.label]:
+        run(name, exercise, COMMON, attempt, exercise.marking_call("verify"))
+        assert capsys.readouterr().out.startswith("Correct."), attempt
+
+
+def test_right_answers_belong_to_exercises():
+    assert set(RIGHT) <= {exercise.label for _, exercise in MARKED}
+
+
+def is_code(exercise):
+    """Whether the answer is a function that the marker tries on arrays or numbers."""
+    return exercise.marking and "NotImplementedError" in exercise.blank()
+
+
+@pytest.mark.parametrize(("name", "exercise"), cases(is_code))
+def test_a_private_seed_changes_the_cases(name, exercise, monkeypatch):
+    solution = run(name, exercise, source(exercise.answer))[exercise.names[0]]
+
+    def inputs(seed):
+        def spy(*arguments):
+            seen.append([np.asarray(a).tolist() for a in arguments if not callable(a)])
+            return solution(*arguments)
+
+        monkeypatch.setenv("CVXBOOK_SEED", seed)
+        seen = []
+        find(exercise.label).mark(spy)
+        return seen
+
+    public, spring, other = inputs(""), inputs("spring"), inputs("Frühling 0")
+    assert public != spring != other != public
+    assert inputs("spring") == spring
+
+
+@pytest.mark.parametrize(("name", "exercise"), cases(lambda e: e.marking and e.setup))
+def test_the_set_up_binds_what_the_question_names(name, exercise):
+    """Otherwise a student gets the chapter's own β, which the checker takes for another."""
+    scope, offered = run(name, exercise), set(find(exercise.label).given())
+    if offered and "ind" not in scope:  # an induction holds its constants itself
+        question = source(CELLS[name][exercise.start])
+        named = re.findall(r"\\(?:var)?(alpha|beta|delta|epsilon|eta|mu|sigma|theta)", question)
+        proved = "proof" in exercise.names
+        assert offered | set(named if proved else ()) <= set(scope)
+
+
 def test_there_are_enough_exercises():
     found = {name: exercises_in(CELLS[name]) for name in CHAPTERS}
     assert not [name for name in found if len(found[name]) < 4]
@@ -121,7 +173,8 @@ def named_imports(name, exercise, code):
 
 def job(name, exercise, *answer):
     code = [*map(source, exercise.setup), *answer, exercise.marking_call("verify")]
-    return [*named_imports(name, exercise, "\n".join(code)), *code]
+    who = 'import cvxbook.exercises; cvxbook.exercises.student("example")'
+    return [who, *named_imports(name, exercise, "\n".join(code)), *code]
 
 
 def without_numpy(jobs):

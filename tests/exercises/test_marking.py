@@ -1,5 +1,7 @@
+import inspect
 import math
 import warnings
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -62,9 +64,13 @@ def test_any_counterexample_passes(capsys):
 def test_check_reports_and_carries_on(capsys):
     exercises.check("ex-sample-cycle", 2, ...)
     exercises.check("ex-sample-clip", lambda y: 1 / 0)
+    line = inspect.currentframe().f_lineno - 1
+    text = 'exercises.check("ex-sample-clip", lambda y: 1 / 0)'
     assert capsys.readouterr().out.splitlines() == [
         "Only partly answered.",
         "Not right yet. Trying your answer raised ZeroDivisionError: division by zero",
+        "Input: y = [0.377191].",
+        f"Raised at line {line}, in <lambda>: {text}",
     ]
 
 
@@ -105,11 +111,34 @@ def test_exact_numbers():
 
 
 @pytest.mark.parametrize(
-    "value", [1 / 3, math.nan, math.inf, sympy.oo, sympy.I, sympy.Symbol("x"), "1", True, [1], 1j]
+    "value", [math.nan, math.inf, sympy.oo, sympy.I, sympy.Symbol("x"), "1", True, [1], 1j]
 )
 def test_what_is_not_an_exact_number(value):
     with pytest.raises(WrongAnswer, match="^eta "):
         exact(value, "eta")
+
+
+def test_a_float_means_the_simple_number_that_it_rounds():
+    for value in (1 / 3, 1 - 2 / 3, np.float64(1) / 3, np.array(1 / 3), sympy.Float(1 / 3)):
+        assert exact(value, "a") == sympy.Rational(1, 3)
+    assert exact(np.float32(0.1), "a") == exact(Decimal("0.1"), "a") == sympy.Rational(1, 10)
+    assert exact(0.333333333, "a") == sympy.Rational(333333333, 10**9)
+    assert exact(1e-300, "a") == sympy.Rational(1, 10**300)
+
+
+def test_a_rounded_number_passes_only_if_the_rounding_cannot_matter():
+    def above(square):
+        return marker(lambda x: require(exact(x, "x") ** 2 > square, "Too small."))
+
+    above(1).mark(2**0.5)
+    assert Fraction(2**0.5) ** 2 > 2
+    with pytest.raises(WrongAnswer, match="another rounding.*\nx has the rounded number 1.414"):
+        above(2).mark(2**0.5)
+
+
+def test_a_missing_module_is_no_verdict():
+    with pytest.raises(ModuleNotFoundError):
+        marker(lambda answer: __import__("cvxbook.absent")).mark(1)
 
 
 def test_shapes_and_blanks_inside_an_answer():

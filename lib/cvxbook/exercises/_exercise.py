@@ -4,7 +4,11 @@ import inspect
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from traceback import walk_tb
 from typing import Any
+
+from cvxbook.exercises._feedback import is_students, note_line, notes
+from cvxbook.exercises._floats import ROUNDING, nudged
 
 
 class WrongAnswer(Exception):
@@ -53,6 +57,31 @@ class Exercise:
         missing = [part is ... for part in answer]
         if any(missing) or not answer:
             raise Unanswered("Not answered yet." if all(missing) else "Only partly answered.")
+        with notes() as noted:
+            try:
+                remark = self._judged(answer)
+                if ROUNDING in noted:
+                    self._require_room(answer)
+                return remark
+            except Unanswered:
+                raise
+            except WrongAnswer as verdict:
+                for frame, line in walk_tb((verdict.__cause__ or verdict).__traceback__):
+                    if is_students(frame):
+                        note_line("Raised", frame, line)
+                verdict.args = ("\n".join([str(verdict), *filter(None, noted.values())]),)
+                raise
+
+    def _require_room(self, answer: tuple[Any, ...]) -> None:
+        """Reject an answer that is right only by the luck of its rounding."""
+        for direction in (1, -1):
+            try:
+                with nudged(direction):
+                    self._judged(answer)
+            except WrongAnswer as verdict:
+                raise WrongAnswer(f"With another rounding, this happens: {verdict}") from None
+
+    def _judged(self, answer: tuple[Any, ...]) -> str | None:
         try:
             # nbgrader gives no marks to a cell that writes to stderr, as a warning does.
             with warnings.catch_warnings():

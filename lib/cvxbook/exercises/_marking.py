@@ -3,10 +3,12 @@
 This module and the markers load without numpy, which a browser lacks. Only functions import it.
 """
 
+import hashlib
 import math
 import numbers
+import os
 from collections.abc import Callable, Sequence
-from fractions import Fraction
+from decimal import Decimal
 from functools import cache, partial
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -14,6 +16,9 @@ from typing import TYPE_CHECKING, Any
 import sympy
 
 from cvxbook.exercises._exercise import Exercise, Unanswered, WrongAnswer
+from cvxbook.exercises._feedback import note_input
+from cvxbook.exercises._floats import meant
+from cvxbook.exercises._watch import Objection, watched
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -78,24 +83,22 @@ def _filled(value: Any) -> None:
 
 
 def exact(value: Any, name: str) -> Any:
-    """Read a real number exactly. A short decimal such as 0.1 means what it says."""
-    _filled(value)
-    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational | sympy.Rational):
-        require(math.isfinite(float(value)), f"{name} must be finite.")
-        short = f"{float(value):.9g}"
-        require(
-            float(short) == float(value),
-            f"{name} has the rounded number {value}. Write it exactly, "
-            "with fractions.Fraction(1, 3) or sympy.sqrt(2), say.",
-        )
-        return sympy.Rational(short)
-    if isinstance(value, numbers.Integral | Fraction) and not isinstance(value, bool):
+    """Read a real number exactly. The floats 0.1 and 1 / 3 mean what they say.
+
+    Any other float is a rounded number, which is accepted only where the rounding cannot matter.
+    """
+    value = _listed(value)
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, numbers.Rational):
+        require(math.isfinite(value), f"{name} must be finite.")
+        value = meant(str(float(value) if isinstance(value, sympy.Float) else value), name)
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     require(
         isinstance(value, sympy.Expr) and value.is_number and value.is_real,
         f"{name} must be a real number, not {value!r}.",
     )
-    return _without_floats(value, name)
+    # sympy takes log(p/q) for 0 if p/q is very near 1, but gets the sign of log(p) - log(q) right.
+    return sympy.expand_log(_without_floats(value, name))
 
 
 def _without_floats(value: Any, name: str) -> Any:
@@ -105,6 +108,8 @@ def _without_floats(value: Any, name: str) -> Any:
 def _listed(value: Any) -> Any:
     """Turn arrays, sympy matrices and other sequences into lists, at every depth."""
     _filled(value)
+    if isinstance(value, numbers.Real):  # a float32 prints as it was typed only while it is one
+        return value
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Sequence | sympy.Tuple) and not isinstance(value, str | bytes):
         return [_listed(entry) for entry in value]
@@ -138,7 +143,7 @@ def exact_matrix(value: Any, name: str, shape: tuple[int, int] | None = None) ->
     return sympy.Matrix([[exact(entry, name) for entry in row] for row in rows])
 
 
-def expression(value: Any, name: str, *variables: Any) -> Any:
+def expression(value: Any, name: str, *variables: Any, allow_i: bool = False) -> Any:
     """Read a sympy formula in the marker's variables, which the answer's match by name.
 
     So an answer cannot bring assumptions of its own, such as that x is positive.
@@ -151,24 +156,36 @@ def expression(value: Any, name: str, *variables: Any) -> Any:
     unknown = sorted(symbol.name for symbol in value.free_symbols if symbol.name not in ours)
     require(not unknown, f"{name} may depend on {', '.join(ours)} only, not {', '.join(unknown)}.")
     require(
-        not value.has(sympy.nan, sympy.zoo, sympy.I, sympy.core.function.AppliedUndef),
+        not value.has(sympy.nan, sympy.zoo, sympy.core.function.AppliedUndef)
+        and (allow_i or not value.has(sympy.I)),
         f"{name} must be an explicit real formula.",
     )
     return _without_floats(value, name).xreplace({s: ours[s.name] for s in value.free_symbols})
 
 
-def call(function: Any, *arguments: Any, shape: tuple[int, ...] | None = None) -> Any:
-    """Call a student's function on copies of the arrays; return its result as finite floats."""
+def attempt(function: Any, *arguments: Any, objection: Objection | None = None) -> Any:
+    """Call a student's function on copies of the arrays, under watch, and return its result.
+
+    If the answer is then rejected, the verdict shows this input and the student's line.
+    """
     import numpy as np
 
     require(callable(function), f"The answer must be a function, not a {type(function).__name__}.")
     copies = [a.copy() if isinstance(a, np.ndarray) else a for a in arguments]
-    result = function(*copies)
+    note_input(function, arguments)
+    result = watched(function, *copies, objection=objection)
     _filled(result)
     require(result is not None, "Your function returns nothing.")
     for before, after in zip(arguments, copies, strict=True):
         if isinstance(before, np.ndarray):
             require(np.array_equal(before, after), "Your function changes an array it is given.")
+    return result
+
+
+def floats(result: Any, shape: tuple[int, ...] | None = None) -> Any:
+    """Read what a student's function returned as an array of finite floats."""
+    import numpy as np
+
     require(not np.iscomplexobj(result), "Your function returns complex numbers.")
     result = np.array(result, dtype=float)
     require(shape in (None, result.shape), f"The result has shape {result.shape}, not {shape}.")
@@ -176,8 +193,19 @@ def call(function: Any, *arguments: Any, shape: tuple[int, ...] | None = None) -
     return result
 
 
+def call(
+    function: Any,
+    *arguments: Any,
+    shape: tuple[int, ...] | None = None,
+    objection: Objection | None = None,
+) -> Any:
+    """Make an `attempt`, and return its result as `floats`."""
+    return floats(attempt(function, *arguments, objection=objection), shape)
+
+
 def seeded() -> "Generator":
-    """Return a generator that draws the same test cases at every marking."""
+    """Return a generator of test cases: the public ones, or those of the text in CVXBOOK_SEED."""
     import numpy as np
 
-    return np.random.default_rng(0)
+    private = os.fsencode(os.environ.get("CVXBOOK_SEED", ""))
+    return np.random.default_rng(list(hashlib.sha256(private).digest()) if private else 0)

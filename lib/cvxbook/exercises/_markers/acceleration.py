@@ -12,6 +12,7 @@ from cvxbook.exercises._marking import (
     numerical_marker,
     proof_marker,
     require,
+    seeded,
 )
 from cvxbook.proof import Function, Theorem, nonnegative, positive, sqnorm, vectors
 
@@ -40,34 +41,46 @@ def fractions(momentum: Any) -> None:
 
 @numerical_marker
 def restart(restarted: Any) -> None:
+    rng = seeded()
+    # The root of 8κ lies just below a whole number, on one, or just above one.
+    for alpha, offset, rounds in ((1, -1, 3), (2**-10, 0, 2.5), (2**10, -0.5, 0.5), (4, 1, 4.8)):
+        root = int(rng.integers(8, 45))
+        period = root + (offset > 0)
+        _try_restart(restarted, alpha, alpha * (root**2 + offset) / 8, period, int(rounds * period))
+
+
+def _try_restart(restarted: Any, alpha: float, beta: float, period: int, steps: int) -> None:
     import numpy as np
 
     from cvxbook import functions
 
-    beta, period, rounds = 190, 39, 5
-    curvatures = np.geomspace(1, beta, 12)
-    asked = []
+    curvatures, (x0, bottom) = np.geomspace(alpha, beta, 6), seeded().standard_normal((2, 6))
+    case, asked = f"With α = {alpha:g} and β = {beta:g}", []
 
     def grad(y: Any) -> Any:
-        asked.append(y.copy())
-        return curvatures * y
+        asked.append(np.array(y, dtype=float))
+        require(len(asked) <= steps, f"{case}, you use more than {steps} gradients.")
+        return curvatures * (y - bottom)
 
-    f = functions.Custom(lambda x: curvatures @ x**2 / 2, grad, smoothness=beta, strong_convexity=1)
-    x0, steps = 1 / np.sqrt(curvatures), period * rounds
-    last = call(lambda start: restarted(f, start, steps), x0, shape=x0.shape)
-    require(len(asked) <= steps, "That uses more gradients than it may.")
-    require(len(asked) == steps, "There are gradients left for another round.")
+    def value(x: Any) -> Any:
+        return curvatures @ (x - bottom) ** 2 / 2
+
+    f = functions.Custom(value, grad, smoothness=beta, strong_convexity=alpha)
+    last = call(restarted, f, x0, steps, shape=x0.shape)
     # The points at which the gradient was taken determine the iterates, and so the momenta.
-    x = [x0, *(y - curvatures * y / beta for y in asked)]
-    require(np.allclose(asked[0], x0), "The run does not start at x0.")
-    for time in range(1, steps):
+    x = [x0, *(y - curvatures * (y - bottom) / beta for y in asked)]
+    for time, y in enumerate(asked):
         t = max(time % period - 1, 0)
         ahead = x[time] + t / (t + 3) * (x[time] - x[time - 1])
         require(
-            np.allclose(asked[time], ahead, atol=1e-12),
-            f"After {time} steps, the momentum is not that of the restarted method.",
+            np.abs(y - ahead).max() <= 1e-9,
+            f"{case}, gradient number {time + 1} is not taken where the restarted method takes it.",
         )
-    require(np.allclose(last, x[-1], atol=1e-12), "The result is not the last iterate.")
+    require(
+        len(asked) in (steps - steps % period, steps),  # a last, short round is allowed
+        f"{case}, your {len(asked)} gradients are not those of as many rounds as fit.",
+    )
+    require(np.abs(last - x[-1]).max() <= 1e-9, f"{case}, the result is not the last iterate.")
 
 
 @proof_marker
@@ -77,4 +90,4 @@ def energy() -> tuple[Theorem, dict[str, Any]]:
     y = (x + m * (x - p)).named("y")
     x_next = (y - f.grad(y) / beta).named("x^+")
     claim = f(x_next) + beta / 2 * sqnorm(x_next - x) <= f(x) + beta / 2 * sqnorm(x - p)
-    return Theorem(claim), dict(f=f, x=x, y=y, x_next=x_next, claim=claim)
+    return Theorem(claim), dict(f=f, x=x, p=p, y=y, x_next=x_next, beta=beta, m=m, claim=claim)

@@ -40,7 +40,7 @@ def beyond() -> tuple[Theorem, dict[str, Any]]:
     f = Function("f", strong_convexity=alpha)
     x, y = vectors("x y")
     claim = f(2 * y - x) >= 2 * f(y) - f(x) + alpha * sqnorm(y - x)
-    return Theorem(claim), dict(f=f, x=x, y=y, claim=claim)
+    return Theorem(claim), dict(f=f, x=x, y=y, alpha=alpha, claim=claim)
 
 
 @proof_marker
@@ -50,7 +50,7 @@ def three_points() -> tuple[Theorem, dict[str, Any]]:
     x, y, z = vectors("x y z")
     spread = sqnorm(x - y) + sqnorm(y - z) + sqnorm(z - x)
     claim = f((x + y + z) / 3) <= (f(x) + f(y) + f(z)) / 3 - alpha / 18 * spread
-    return Theorem(claim), dict(f=f, x=x, y=y, z=z, claim=claim)
+    return Theorem(claim), dict(f=f, x=x, y=y, z=z, alpha=alpha, claim=claim)
 
 
 @numerical_marker
@@ -58,10 +58,12 @@ def minorant(function: Any) -> None:
     import numpy as np
 
     rng = seeded()
-    for size in (2, 3, 5, 12, 40):
-        xs, noise = np.cumsum(rng.uniform(0.1, 2, size)), rng.standard_normal(size)
-        for ys in (noise, -noise, noise + (xs - xs.mean()) ** 2 / 5):
-            values = call(function, xs, ys, shape=(size,))
+    for size, wide, tall in ((2, 1, 1), (3, 1, 1), (5, 1, 1), (12, 1e-3, 1e3), (40, 100, 0.01)):
+        xs, noise = np.cumsum(rng.uniform(0.1, 2, size)) - 3, rng.standard_normal(size)
+        bowl = (xs - xs.mean()) ** 2 / 5
+        plunge = np.r_[bowl[:-1], -bowl.max()]  # its last point undoes many earlier corners
+        for ys in (noise, -noise, noise + bowl, bowl, plunge):
+            values = call(function, wide * xs, tall * ys, shape=(size,)) / tall
             bends = np.diff(np.diff(values) / np.diff(xs))
             require((values <= ys + 1e-8).all(), "A value lies above its data point.")
             require((bends >= -1e-6).all(), "The slopes decrease somewhere, so it is not convex.")

@@ -50,7 +50,7 @@ def nearer() -> tuple[Theorem, dict[str, Any]]:
     theta, s = nonnegative("theta s", at_most=1)
     z = ((1 - theta) * x + theta * y).named("z")
     x_in, y_in, claim = (sqnorm(w - p) <= s * sqnorm(w - q) for w in (x, y, z))
-    objects = dict(theta=theta, x_in=x_in, y_in=y_in, claim=claim)
+    objects = dict(theta=theta, s=s, x_in=x_in, y_in=y_in, claim=claim)
     return Theorem(claim, given=[x_in, y_in]), objects
 
 
@@ -59,11 +59,14 @@ def caratheodory(thin: Any) -> None:
     import numpy as np
 
     rng = seeded()
-    for n, d in ((2, 3), (5, 1), (8, 2), (30, 4)):
-        points, old = 1 + rng.standard_normal((n, d)), rng.dirichlet(np.ones(n))
-        new = call(thin, points, old, shape=(n,))
-        require(new.min() >= -1e-9, "A weight is negative.")
-        require(abs(new.sum() - 1) <= 1e-7, "The weights do not add up to 1.")
-        require(np.abs((new - old) @ points).max() <= 1e-7, "The weights give another point.")
-        used = np.sum(new > 1e-9)
-        require(used <= d + 1, f"In dimension {d}, your weights still use {used} points.")
+    cases = (2, 3, 1), (5, 1, 1), (8, 2, 1), (9, 2, 1e3), (9, 3, 1e-3), (30, 4, 1), (60, 2, 1)
+    for n, d, scale in cases:
+        points, full = scale * (1 + rng.standard_normal((n, d))), rng.dirichlet(np.ones(n))
+        for old in (full, np.r_[0, full[1:] / full[1:].sum()]):
+            new = call(thin, points, old, shape=(n,))
+            require(new.min() >= -1e-9, "A weight is negative.")
+            require(abs(new.sum() - 1) <= 1e-7, "The weights do not add up to 1.")
+            moved = np.abs((new - old) @ points).max()
+            require(moved <= 1e-7 * scale, "The weights give another point.")
+            used = np.sum(new > 1e-9)
+            require(used <= d + 1, f"In dimension {d}, your weights still use {used} points.")

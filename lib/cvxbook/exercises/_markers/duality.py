@@ -60,17 +60,26 @@ def infeasible(u: Any) -> None:
 @numerical_marker
 def stopping(train: Any) -> None:
     rng = seeded()
-    cases = (5, 2, 1, 1, 1e-2), (40, 3, 100, 1e3, 1e-4), (60, 8, 0.01, 1e-6, 1e-6)
+    cases = (
+        (5, 2, 1, 1, 1e-2),
+        (40, 3, 100, 1e3, 1e-4),
+        (30, 4, 1, 1e-3, 1e-2),
+        (60, 8, 0.01, 1e-6, 1e-6),
+    )
     for n, d, scale, lam, eps in cases:
         B = scale * (rng.standard_normal((n, d)) + 0.5)
-        case = f"For a {n} × {d} matrix with entries of size {scale}, lam = {lam:g}, eps = {eps:g}"
-        v = call(train, B, lam, eps, shape=(n,))
-        require(v.min() >= 0 and v.max() <= (1 + 1e-12) / n, f"{case}: v is outside the box.")
-        x = B.T @ v / lam
-        gap = (1 - B @ x).clip(min=0).mean() + lam * x @ x - v.sum()
-        require(gap <= eps + 1e-12, f"{case}: the duality gap is {gap:.1e}.")
-    rough = call(train, B, lam, 2.0, shape=(n,))
-    require((rough != v).any(), f"{case}: eps = 2 gives the same v, so the gap ends no run.")
+        v = _trained(train, B, lam, eps)
+    rough = _trained(train, B, lam, 2.0)
+    require((rough != v).any(), f"eps = 2 gives the same v as {eps:g}, so the gap ends no run.")
+
+
+def _trained(train: Any, B: Any, lam: float, eps: float) -> Any:
+    v = call(train, B, lam, eps, shape=(len(B),))
+    require(v.min() >= 0 and v.max() <= (1 + 1e-12) / len(B), "v is outside the box.")
+    x = B.T @ v / lam
+    gap = (1 - B @ x).clip(min=0).mean() + lam * x @ x - v.sum()
+    require(gap <= eps + 1e-12, f"The duality gap is {gap:.1e}.")
+    return v
 
 
 @proof_marker

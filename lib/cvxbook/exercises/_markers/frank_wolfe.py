@@ -49,39 +49,46 @@ def short_step(step: Any) -> None:
 @numerical_marker
 def orderings(corner: Any) -> None:
     rng = seeded()
-    for d, scale in ((3, 1), (4, 1), (7, 1e-9), (12, 1e9), (200, 1)):
+    for d, scale in ((3, 1), (4, 1), (7, 1e-9), (8, 1e9), (200, 1e-9), (200, 1)):
         g, w = scale * rng.integers(-d, d, d).astype(float), rng.integers(-9, 10, d) / 4
-        case = f"For g = {g} and w = {w}" if d < 10 else f"In dimension {d}"
         s = call(corner, g, w, shape=(d,))
-        require(sorted(s) == sorted(w), f"{case}, the result is not an ordering of w.")
+        require(sorted(s) == sorted(w), "The result is not an ordering of w.")
         swaps = (g[:, None] - g) * (s[:, None] - s)
-        require(swaps.max() <= 0, f"{case}, swapping two entries of the result lowers ⟨g, s⟩.")
+        require(swaps.max() <= 0, "Swapping two entries of the result lowers ⟨g, s⟩.")
 
 
 @numerical_marker
 def stopping(solve: Any) -> None:
+    from cvxbook import sets
+
+    rng = seeded()
     for d, radius, beta, share in ((2, 1, 1, 0.1), (30, 100, 1e-8, 1e-2), (400, 0.01, 1e9, 5e-4)):
-        _solves_on_a_simplex(solve, d, radius, beta, share * beta * radius**2)
+        best = radius * rng.dirichlet([5] * d)
+        name = f"a simplex of radius {radius}"
+        _solves(solve, sets.Simplex(radius), name, best, best + radius / d, beta, share)
+    center = rng.uniform(-2, 2, 8)
+    _solves(solve, sets.Box(-1, 1), "a cube", center.clip(-1, 1), center, 3, 1e-4)
 
 
-def _solves_on_a_simplex(solve: Any, d: int, radius: float, beta: float, eps: float) -> None:
-    from cvxbook import functions, sets
+def _solves(
+    solve: Any, K: Any, name: str, best: Any, center: Any, beta: float, share: float
+) -> None:
+    """Try a round bowl about the center, whose nearest point in K is the best."""
+    from cvxbook import functions
 
-    K, target = sets.Simplex(radius), radius * seeded().dirichlet([5] * d)
-    center = target + radius / d  # off the simplex, straight above its point `target`
+    eps = share * beta * K.diameter(len(best)) ** 2 / 2
     f = functions.Custom(
         lambda x: 7 * eps + beta / 2 * (x - center) @ (x - center), lambda x: beta * (x - center)
     )
-    case = f"On a simplex of radius {radius} in dimension {d}, with β = {beta:g} and eps = {eps:g}"
-    calls = iter(range(int(2 * beta * K.diameter(d) ** 2 / eps) + 1))
+    case, calls = f"On {name}, with β = {beta:g}", iter(range(int(4 / share) + 1))
 
     def lmo(g: Any) -> Any:
         require(next(calls, None) is not None, f"{case}, lmo is called more than 2βD²/eps times.")
         return K.linear_minimizer(g)
 
-    x = call(solve, f, lmo, K.linear_minimizer(target), eps, shape=(d,))
+    x = call(solve, f, lmo, K.linear_minimizer(best), eps, shape=best.shape)
     require(K.contains(x), f"{case}, the result is outside the set.")
-    error = f(x) - f(target)
+    error = f(x) - f(best)
     require(error <= eps, f"{case}, the error is {error:.2g}.")
 
 
@@ -93,5 +100,5 @@ def inexact() -> tuple[Theorem, dict[str, Any]]:
     x_next = ((1 - eta) * x + eta * s).named("x^+")
     nearly = inner(f.grad(x), s - xs) <= eta * beta * D**2 / 2
     claim = f(x_next) - f(xs) <= (1 - eta) * (f(x) - f(xs)) + beta * D**2 * eta**2
-    objects = dict(f=f, K=K, x=x, s=s, xs=xs, x_next=x_next, eta=eta, beta=beta)
+    objects = dict(f=f, K=K, x=x, s=s, xs=xs, x_next=x_next, eta=eta, beta=beta, D=D)
     return Theorem(claim, given=[nearly]), dict(objects, nearly=nearly, claim=claim)

@@ -1,6 +1,7 @@
 """Markers for the chapter on gradient descent."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -34,36 +35,72 @@ def longer_step(c: Any) -> None:
     require(not proof.squares, "That holds, but with something to spare.")
 
 
+_DIGITS = 1000  # exact values of a formula such as 2**(2**-t) are too large to compute
+_SLACK = sympy.Rational(1, 10 ** (_DIGITS - 100))
+
+
+@lru_cache(maxsize=2048)
+def _value(formula: Any, t: Any, time: int) -> Any:
+    """Evaluate a formula in t to many digits, and any product or sum in it term by term."""
+    parts = {}
+    for part in formula.atoms(sympy.Product, sympy.Sum):
+        index, *ends = part.limits[-1]
+        first, last = (end.subs(t, time) for end in ends)
+        if len(part.limits) == 1 and first.is_Integer and last.is_Integer:
+            term = part.function if index == t else part.function.subs(t, time)
+            join = sympy.Add if isinstance(part, sympy.Sum) else sympy.Mul
+            parts[part] = join(*(_value(term, index, k) for k in range(first, last + 1)))
+    value = formula.xreplace(parts).subs(t, sympy.Float(time, _DIGITS)).evalf(_DIGITS)
+    return sympy.re(value) if abs(sympy.im(value)) <= _SLACK else value
+
+
 @marker
 def stalling(eta: Any, x_t: Any) -> str:
     t = sympy.Symbol("t", integer=True, nonnegative=True)
-    eta, x_t = expression(eta, "eta", t), expression(x_t, "x_t", t)
-    require(x_t.subs(t, 0) == 1, "The run must start at 1.")
-    # Exact values of a formula such as 2**(2**-t) are too large to compute, so use many digits.
-    digits = 1000
-    slack = sympy.Rational(1, 10 ** (digits - 100))
-    for time in (*range(40), 10**2, 10**3):
-        step, x, x_next = (
-            formula.subs(t, sympy.Float(when, digits)).evalf(digits)
-            for formula, when in ((eta, time), (x_t, time), (x_t, time + 1))
-        )
+    # sympy writes some real products with rising factorials of complex numbers.
+    eta, x_t = expression(eta, "eta", t), expression(x_t, "x_t", t, allow_i=True)
+    k = sympy.Dummy("k")
+    x_t = x_t.replace(sympy.RisingFactorial, lambda a, n: sympy.Product(a + k, (k, 0, n - 1)))
+    require(abs(_value(x_t, t, 0) - 1) <= _SLACK, "The run must start at 1.")
+    is_open = x_t.has(sympy.Product, sympy.Sum)
+    for time in (*range(40), 10**2, 200 if is_open else 10**3):
+        step, x, x_next = _value(eta, t, time), _value(x_t, t, time), _value(x_t, t, time + 1)
         require(step.is_real and 0 < step <= 1, f"Step {time} is not seen to be in (0, 1].")
-        follows = x.is_real and x_next.is_real and abs(x_next - (1 - step) * x) <= slack
+        follows = x.is_real and x_next.is_real and abs(x_next - (1 - step) * x) <= _SLACK
         require(follows, "These are not the iterates of gradient descent with those steps.")
-    limit = sympy.limit_seq(x_t, t)
-    require(
-        limit is not None and limit.is_positive,
-        "These iterates do not tend to a positive limit, as far as sympy can tell.",
-    )
+        require(x_next > 0, "The run reaches the minimizer.")
+    limit = None if is_open else sympy.limit_seq(x_t, t)
+    unseen = "These iterates do not tend to a positive limit, as far as sympy can tell."
+    if limit is None:
+        require(_is_summable(eta, t), unseen)
+        return "The steps have a finite sum, so the run stalls."
+    require(limit.is_positive, unseen)
     return f"The run stalls at {limit}."
+
+
+def _is_summable(steps: Any, t: Any) -> bool:
+    try:
+        return bool(sympy.Sum(steps, (t, 0, sympy.oo)).is_convergent())
+    except NotImplementedError:
+        return False
 
 
 @numerical_marker
 def line_search(best_step: Any) -> None:
+    import numpy as np
+
     rng = seeded()
-    for rows, columns in ((3, 1), (5, 3), (4, 9)):
-        A, b = rng.standard_normal((rows, columns)), rng.standard_normal(rows)
-        x = rng.standard_normal(columns)
+    cases = (
+        (3, 1, 1, 1),
+        (5, 3, 1, 1),
+        (4, 9, 1, 1),
+        (3, 3, 100, 1),
+        (5, 2, 0.01, 1),
+        (9, 4, 1, 1e3),
+    )
+    for rows, columns, scale, spread in cases:
+        A = scale * rng.standard_normal((rows, columns)) * np.geomspace(1, spread, columns)
+        b, x = 10 * rng.standard_normal(rows) / scale, rng.standard_normal(columns)
         g = A.T @ (A @ x - b)
         slope = g @ A.T @ (A @ (x - call(best_step, A, b, x, shape=()) * g) - b)
         require(abs(slope) <= 1e-6 * (g @ g), "At your step, f still slopes along the line.")

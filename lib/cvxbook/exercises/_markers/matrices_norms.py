@@ -47,7 +47,7 @@ def roundness() -> tuple[Theorem, dict[str, Any]]:
     theta, delta = nonnegative("theta", at_most=1), positive("delta")
     given = [sqnorm(u) <= 1, sqnorm(v) <= 1, sqnorm(u - v) >= delta**2]
     claim = sqnorm((1 - theta) * u + theta * v) <= 1 - theta * (1 - theta) * delta**2
-    return Theorem(claim, given=given), dict(theta=theta, given=given, claim=claim)
+    return Theorem(claim, given=given), dict(theta=theta, delta=delta, given=given, claim=claim)
 
 
 @marker
@@ -59,20 +59,37 @@ def squares(A: Any, B: Any) -> None:
     require(sympy.Not(_semidefinite(B**2 - A**2)), "For your matrices the squares are in order.")
 
 
+_LARGE = 150
+_FACTORING = ("svd", "eig", "schur", "qr", "inv", "pinv", "solve", "lstsq", "lu", "cho")
+
+
+def _only_products(name: str, arguments: dict[str, Any]) -> str | None:
+    """Object to ready-made solvers. A small matrix may be factored, as in Lanczos's method."""
+    shapes = (getattr(argument, "shape", None) for argument in arguments.values())
+    factors = (
+        name.startswith(("numpy.linalg", "scipy.linalg"))
+        and name.rpartition(".")[2].startswith(_FACTORING)
+        and any(isinstance(s, tuple) and len(s) == 2 and min(s) >= _LARGE for s in shapes)
+    )
+    if factors or name.startswith(("scipy.sparse.linalg._eigen", "sklearn.")):
+        return "This hands the matrix to a library's solver. Use only products with A and A.T."
+    return None
+
+
 @numerical_marker
 def power(top_direction: Any) -> None:
     import numpy as np
 
     rng = seeded()
-    # The first two defeat a start at (1, 1) and a start at (1, 0).
-    matrices = [np.array([[2.0, -2.0], [1.0, 1.0]]), np.diag([1.0, -3.0])]
-    for rows, columns in [(7, 4), (3, 6)]:
-        U, sigma, Vt = np.linalg.svd(rng.standard_normal((rows, columns)), full_matrices=False)
-        matrices.append(U * (5 * 0.9 ** np.arange(len(sigma))) @ Vt)
+    # Each defeats a start: at ones, at (1, 2), at a corner, or at the longest row.
+    traps = [[2, -2], [1, 1]], [[4, -2], [1, 2]], [[1, 0], [0, -3]], [[3, 0], *[[0, 2]] * 4]
+    matrices = [np.array(rows, dtype=float) for rows in traps]
+    matrices += [A.T for A in matrices] + [A[:, ::-1] for A in matrices]
+    for shape, scale in ((7, 4), 5), ((3, 6), 1e-3), ((5, 5), 1e4), ((_LARGE + 10, _LARGE), 1):
+        U, sigma, Vt = np.linalg.svd(rng.standard_normal(shape), full_matrices=False)
+        matrices.append(U * (scale * 0.9 ** np.arange(len(sigma))) @ Vt)
     for A in matrices:
-        v = call(top_direction, A, shape=(A.shape[1],))
-        require(abs(np.linalg.norm(v) - 1) <= 1e-6, "A result is not a unit vector.")
-        require(
-            np.linalg.norm(A @ v) >= (1 - 1e-6) * np.linalg.norm(A, 2),
-            f"For a matrix of shape {A.shape}, another unit vector is stretched more.",
-        )
+        v = call(top_direction, A, shape=(A.shape[1],), objection=_only_products)
+        require(abs(np.linalg.norm(v) - 1) <= 1e-6, "The result is not a unit vector.")
+        stretched = np.linalg.norm(A @ v) / np.linalg.norm(A, 2)
+        require(stretched >= 1 - 1e-6, "Another unit vector is stretched more.")

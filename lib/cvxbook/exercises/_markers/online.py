@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from cvxbook import methods, rates
-from cvxbook.exercises._exercise import WrongAnswer
+from cvxbook.exercises._feedback import note
 from cvxbook.exercises._marking import (
     call,
     exact_vector,
@@ -61,8 +61,10 @@ def weights(play: Any) -> None:
 
     rng = seeded()
     games = {
+        "2 experts with losses in [0, 1]": (rng.random((3, 2)), 1.5),
         "5 experts with losses in [0, 1]": (rng.random((20, 5)), 0.7),
         "3 experts with losses in [-1000, 1000]": (rng.uniform(-1000, 1000, (8, 3)), 0.002),
+        "4 experts with losses near -5000": (rng.random((6, 4)) - 5000, 1.0),
         "900 rounds of losses (1, 0), then 1000 of (0, 1)": (np.eye(2).repeat([900, 1000], 0), 1.0),
         "20 rounds of losses (500, 0), then 40 of (0, 500)": (
             500 * np.eye(2).repeat([20, 40], 0),
@@ -70,18 +72,15 @@ def weights(play: Any) -> None:
         ),
     }
     for name, (losses, eta) in games.items():
-        try:
-            with np.errstate(all="ignore"):
-                points = call(play, losses, eta, shape=losses.shape)
-        except WrongAnswer as fault:
-            raise WrongAnswer(f"For {name}, and eta = {eta}: {fault}") from None
+        note("case", f"The game has {name}.")
+        points = call(play, losses, eta, shape=losses.shape)
         for t, (x, past) in enumerate(zip(points, losses.cumsum(0) - losses, strict=True)):
-            row, near = f"For {name}, and eta = {eta}, row {t}", eta * (past - past.min()) < 30
-            require(x.min() >= 0 and abs(x.sum() - 1) < 1e-9, f"{row} is not in the simplex.")
-            require(x[near].all(), f"{row} gives the weight 0 to an expert near the lead.")
+            near = eta * (past - past.min()) < 30
+            require(x.min() >= 0 and abs(x.sum() - 1) < 1e-9, f"Row {t} is not in the simplex.")
+            require(x[near].all(), f"Row {t} gives the weight 0 to an expert near the lead.")
             require(
                 np.ptp(np.log(x[near]) + eta * past[near]) < 1e-6 and x[~near].sum() < 1e-9,
-                f"{row} is not in the ratios that the losses before that round call for.",
+                f"Row {t} is not in the ratios that the losses before that round call for.",
             )
 
 

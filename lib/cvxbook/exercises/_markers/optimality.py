@@ -47,13 +47,14 @@ def stopping_rule(delta: Any) -> None:
     import numpy as np
 
     rng = seeded()
-    for size in (1, 2, 5, 30):
+    for size, scale in ((2, 1), (1, 1), (5, 1), (4, 1e-5), (4, 1e5), (30, 1)):
         for shift in (-5, 0, 5):
-            x, g = rng.dirichlet(np.ones(size)), shift + rng.standard_normal(size)
-            value = call(delta, x, g, shape=())
-            slack = [value - g @ (x - corner) for corner in np.eye(size)]
-            require(min(slack) >= -1e-9, "Some y in the simplex gives more than your maximum.")
-            require(min(slack) <= 1e-9, "No y in the simplex gives as much as your maximum.")
+            g = scale * (shift + rng.standard_normal(size))
+            for x in (rng.dirichlet(np.ones(size)), np.eye(size)[g.argmax()]):
+                value = call(delta, x, g, shape=())
+                slack = min(value - g @ (x - corner) for corner in np.eye(size)) / scale
+                require(slack >= -1e-9, "Some y in the simplex gives more than your maximum.")
+                require(slack <= 1e-9, "No y in the simplex gives as much as your maximum.")
 
 
 @proof_marker

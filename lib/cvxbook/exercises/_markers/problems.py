@@ -6,10 +6,11 @@ from typing import Any
 import sympy
 
 from cvxbook.exercises._marking import (
-    call,
+    attempt,
     exact,
     exact_vector,
     expression,
+    floats,
     marker,
     numerical_marker,
     proof_marker,
@@ -52,7 +53,7 @@ def mixing() -> tuple[Theorem, dict[str, Any]]:
     x_good, y_good = f(x) <= least + epsilon, f(y) <= least + delta
     claim = f((1 - theta) * x + theta * y) <= least + (1 - theta) * epsilon + theta * delta
     objects = dict(f=f, x=x, y=y, theta=theta, x_good=x_good, y_good=y_good, claim=claim)
-    return Theorem(claim, given=[x_good, y_good]), objects
+    return Theorem(claim, given=[x_good, y_good]), dict(objects, epsilon=epsilon, delta=delta)
 
 
 @marker
@@ -78,13 +79,12 @@ def linear_program(build: Any) -> None:
     import numpy as np
     from scipy.optimize import linprog
 
-    require(callable(build), "The answer must be a function.")
     rng = seeded()
-    for n, d in ((3, 1), (7, 2), (9, 3)):
-        A, b = rng.standard_normal((n, d)), 3 * rng.standard_normal(n)
-        parts = build(A.copy(), b.copy())
+    for n, d, wide, tall in ((3, 1, 1, 3), (7, 2, 1, 3), (9, 3, 1e-2, 1e4), (8, 2, 100, 0.1)):
+        A, b = wide * rng.standard_normal((n, d)), tall * rng.standard_normal(n)
+        parts = attempt(build, A, b)
         require(isinstance(parts, tuple | list) and len(parts) == 3, "Return c, M and h.")
-        c, M, h = (call(np.asarray, part) for part in parts)
+        c, M, h = map(floats, parts)
         require(
             c.ndim == h.ndim == 1 and c.size >= d, "c and h must be vectors, with c as long as z."
         )
@@ -94,8 +94,10 @@ def linear_program(build: Any) -> None:
         # Some best fit passes through d of the cases.
         fits = [np.linalg.solve(A[[*rows]], b[[*rows]]) for rows in combinations(range(n), d)]
         least = min(np.abs(A @ x - b).sum() for x in fits)
-        require(abs(found.fun - least) <= 1e-6, "The linear program has another optimal value.")
         require(
-            np.abs(A @ found.x[:d] - b).sum() <= least + 1e-6,
+            abs(found.fun - least) <= 1e-5 * tall, "The linear program has another optimal value."
+        )
+        require(
+            np.abs(A @ found.x[:d] - b).sum() <= least + 1e-5 * tall,
             "The value is right, but the first d entries of the minimizer are not a best fit.",
         )

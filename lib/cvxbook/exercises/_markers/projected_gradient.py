@@ -1,5 +1,6 @@
 """Markers for the chapter on projected gradient descent."""
 
+from itertools import count
 from typing import Any
 
 import sympy
@@ -14,6 +15,7 @@ from cvxbook.exercises._marking import (
     require,
     seeded,
 )
+from cvxbook.exercises._watch import Objection
 from cvxbook.proof import ConvexSet, Function, Theorem, positive, sqnorm, vectors
 
 
@@ -25,18 +27,42 @@ def project_once(H: Any, c: Any) -> None:
     require(not slope[0].equals(0), "Here the projection of c does minimize the function over K.")
 
 
+def _numpy_alone() -> Objection:
+    """Object to other libraries, and to solving linear systems more than once, for a start."""
+    systems = count()
+
+    def objection(name: str, _: dict[str, Any]) -> str | None:
+        package, function = name.partition(".")[0], name.rpartition(".")[2]
+        if package in ("cvxbook", "cvxpy", "scipy", "sklearn"):
+            return f"This uses {package}. Write the steps with numpy alone."
+        if package == "numpy" and function in ("inv", "lstsq", "pinv", "solve") and next(systems):
+            return "This solves one linear system after another. Take projected gradient steps."
+        return None
+
+    return objection
+
+
 @numerical_marker
 def nonnegative(solve: Any) -> None:
     import numpy as np
 
     rng = seeded()
-    for rows, columns in ((4, 1), (12, 5), (40, 8)):
-        A = rng.standard_normal((rows, columns)) + 0.5
-        b = A @ (-1.0) ** np.arange(columns) + rng.standard_normal(rows)
-        x = call(solve, A, b, shape=(columns,))
-        require(x.min() >= 0, "A result has a negative entry.")
-        slope = A.T @ (A @ x - b) / np.linalg.norm(A, 2) ** 2
-        require(np.abs(np.minimum(x, slope)).max() <= 1e-5, "A result is feasible, not optimal.")
+    cases = (4, 1, 1, 1), (4, 3, 1, 4), (12, 5, 100, 30), (12, 5, 0.01, 30), (40, 8, 1, 100)
+    for rows, columns, scale, kappa in cases:
+        U, _, Vt = np.linalg.svd(rng.standard_normal((rows, columns)), full_matrices=False)
+        A = U * (scale * np.geomspace(1, kappa**-0.5, columns)) @ Vt
+        for zeros in ((columns + 1) // 2, 0):
+            # Choose the minimizer, and then data whose gradient there presses on its zeros.
+            is_zero, sizes = rng.permutation(columns) < zeros, rng.uniform(0.5, 2, columns) / scale
+            best, slope = sizes * ~is_zero, sizes * is_zero * scale**2 / kappa
+            noise = rng.standard_normal(rows)
+            b = A @ best - np.linalg.pinv(A.T) @ slope + noise - U @ (U.T @ noise)
+            x = call(solve, A, b, shape=(columns,), objection=_numpy_alone())
+            require(x.min() >= 0, "The result has a negative entry.")
+            error = np.abs(x - best).max() / sizes.max()
+            require(
+                error <= 1e-5, f"The result is feasible, but its relative error is {error:.1g}."
+            )
 
 
 @proof_marker
@@ -47,7 +73,7 @@ def descent() -> tuple[Theorem, dict[str, Any]]:
     y = x - eta * f.grad(x)
     x_next = K.project(y).named("x^+")
     claim = f(x_next) <= f(x) - (1 / eta - beta / 2) * sqnorm(x_next - x)
-    return Theorem(claim), dict(f=f, K=K, x=x, y=y, x_next=x_next, eta=eta, claim=claim)
+    return Theorem(claim), dict(f=f, K=K, x=x, y=y, x_next=x_next, beta=beta, eta=eta, claim=claim)
 
 
 @proof_marker

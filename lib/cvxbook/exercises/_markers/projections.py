@@ -52,17 +52,19 @@ def reflection() -> tuple[Theorem, dict[str, Any]]:
 def capped(project: Any) -> None:
     import numpy as np
 
-    rng = seeded()
+    rng, tolerance = seeded(), 1e-9
     cases = [(np.zeros(4), 1), (np.array([5.0, 5.0, -5.0]), 2)]
     for size, k in ((2, 1), (5, 2), (12, 9), (40, 7)):
-        cases += [(scale * rng.standard_normal(size), k) for scale in (0.1, 1, 10)]
+        for shift, scale in ((0, 0.1), (0, 1), (0, 10), (0, 1e-6), (2000, 1), (-2000, 1)):
+            cases.append((shift + scale * rng.standard_normal(size), k))
     for y, k in cases:
         p = call(project, y, k, shape=y.shape)
-        require(p.min() >= -1e-8 and p.max() <= 1 + 1e-8, "A result has an entry outside [0, 1].")
-        require(abs(p.sum() - k) <= 1e-7, "The entries of a result do not add up to k.")
-        # The largest value of ⟨y − p, z − p⟩ on the set, whose corners have k ones.
-        angle = np.sort(y - p)[-k:].sum() - (y - p) @ p
-        require(angle <= 1e-6, "A result is in the set, but another point is nearer.")
+        require(abs(p - 0.5).max() <= 0.5 + tolerance, "The result has an entry outside [0, 1].")
+        missing = abs(p.sum() - k)
+        require(missing <= tolerance * len(y), f"The sum of the result misses k by {missing:.1g}.")
+        # The edges of the set raise one entry and lower another. None may make an acute angle.
+        angle = (y - p)[p < 1 - tolerance].max() - (y - p)[p > tolerance].min()
+        require(angle <= 2 * tolerance, "The result is in the set, but another point is nearer.")
 
 
 @proof_marker

@@ -1,9 +1,11 @@
 """Markers for the chapter on proximal methods."""
 
+from itertools import product
 from typing import Any
 
 import sympy
 
+from cvxbook.exercises._feedback import shown
 from cvxbook.exercises._marking import (
     call,
     exact,
@@ -20,11 +22,6 @@ _ROUNDING = 1e-9
 _SCALES = (1.0, 1e-4, 1e4)
 
 
-def _shown(array: Any) -> str:
-    entries = (_shown(entry) if array.ndim > 1 else f"{entry:g}" for entry in array)
-    return f"[{', '.join(entries)}]"
-
-
 @marker
 def one_step(x1: Any) -> None:
     x0, c, x1 = sympy.Matrix([1, 1, 2]), sympy.Matrix([5, -1, -8]), exact_vector(x1, "x1", 3)
@@ -39,12 +36,12 @@ def one_step(x1: Any) -> None:
 @numerical_marker
 def path_start(least_strength: Any) -> None:
     rng = seeded()
-    for shape, scale in zip(((1, 1), (3, 2), (2, 4)), _SCALES, strict=True):
-        A, b = scale * rng.integers(-9, 10, shape), rng.integers(1, 10, shape[0]) / 2
+    for scale, shape in product(_SCALES, ((1, 1), (3, 2), (2, 4), (4, 4))):
+        A, b = scale * rng.integers(-9, 10, shape), rng.integers(-9, 10, shape[0]) + 0.5
         for target in (b, -b):
             lam = call(least_strength, A, target, shape=())
             rise = min(lam - target @ column for column in (*A.T, *-A.T))  # along each ±e_i
-            case = f"For A = {_shown(A)} and b = {_shown(target)}, you give λ = {float(lam):g}"
+            case = f"You give λ = {shown(lam)}"
             require(rise >= -_ROUNDING * scale, f"{case}. Some direction still leads down from 0.")
             require(rise <= _ROUNDING * scale, f"{case}. A smaller λ would do too.")
 
@@ -52,14 +49,14 @@ def path_start(least_strength: Any) -> None:
 @numerical_marker
 def groups(prox: Any) -> None:
     rng = seeded()
-    for shape, scale in zip(((4, 2), (3, 3), (5, 3)), _SCALES, strict=True):
+    for scale, shape in product(_SCALES, ((4, 2), (3, 3), (3, 5))):
         X = scale * rng.integers(-5, 6, shape)
         X[1] = 0
         for eta in (scale / 2, 4 * scale, 20 * scale):
             P = call(prox, X, eta, shape=X.shape)
             for row, p in zip(X, P, strict=True):
                 g = (row - p) / eta
-                case = f"For eta = {eta:g}, the row {_shown(row)} of X becomes {_shown(p)}"
+                case = f"The row {shown(row)} becomes {shown(p)}"
                 require(g @ g <= 1 + _ROUNDING, f"{case}. It moves farther than eta.")
                 require(
                     g @ p >= (p @ p) ** 0.5 - _ROUNDING * scale,
@@ -70,12 +67,12 @@ def groups(prox: Any) -> None:
 @numerical_marker
 def largest_entry(prox: Any) -> None:
     rng = seeded()
-    for size, scale in zip((4, 1, 7), _SCALES, strict=True):
+    for scale, size in product(_SCALES, (4, 1, 7, 16)):
         x = scale * rng.integers(-9, 10, size)
         for eta in (scale / 2, 6 * scale, 100 * scale):
             p = call(prox, x, eta, shape=x.shape)
             g = (x - p) / eta
-            case = f"For x = {_shown(x)} and eta = {eta:g}, you give p = {_shown(p)}"
+            case = f"You give p = {shown(p)}"
             require(
                 g.min() >= -_ROUNDING and abs(g.sum() - 1) <= _ROUNDING,
                 f"{case}. But (x − p)/eta is not a subgradient of the maximum anywhere.",
@@ -104,7 +101,8 @@ def stopping() -> tuple[Theorem, dict[str, Any]]:
     y = x - f.grad(x) / beta
     x_next = h.prox(y, 1 / beta).named("x^+")
     claim = F(x_next) - F(z) <= beta * (beta / alpha - 1) / 2 * sqnorm(x_next - x)
-    return Theorem(claim), dict(f=f, h=h, x=x, y=y, z=z, x_next=x_next, beta=beta, claim=claim)
+    objects = dict(f=f, h=h, F=F, x=x, y=y, z=z, x_next=x_next, alpha=alpha, beta=beta)
+    return Theorem(claim), dict(objects, claim=claim)
 
 
 @proof_marker

@@ -12,6 +12,7 @@ from cvxbook.exercises._marking import (
     numerical_marker,
     proof_marker,
     require,
+    seeded,
 )
 from cvxbook.proof import Function, Theorem, positive, sqnorm, vectors
 
@@ -26,12 +27,15 @@ def bias(gap: Any) -> None:
 
 @numerical_marker
 def hinge(prox: Any) -> None:
-    for mu in (0.5, 1.0, 3.0):
-        for x in (-4.0, -0.25, 0.0, 0.25, 0.75, 2.0, 5.0):
+    rng = seeded()
+    for scale in (1, 3, 0.01, 1000):
+        mu = scale * int(rng.integers(4, 13)) / 8
+        for share in (0, 1, *(rng.uniform(low, low + 1) for low in (-4, -1, 0, 0, 1, 4))):
+            x = float(share * mu)
             p = float(call(prox, x, mu, shape=()))
-            for y in (p - 1e-3, p + 1e-3):
+            for y in (p - 1e-3 * mu, p + 1e-3 * mu):
                 rise = max(y, 0) - max(p, 0) + ((y - x) ** 2 - (p - x) ** 2) / (2 * mu)
-                require(rise >= 0, f"For x = {x} and μ = {mu}, a nearby point does better.")
+                require(rise >= 0, f"A point near your {p:g} does better.")
 
 
 @marker

@@ -23,7 +23,7 @@ def decrease() -> tuple[Theorem, dict[str, Any]]:
     x = vectors("x")
     step = x - f.grad(x) / (2 * beta)
     claim = f(step) <= f(x) - 3 * sqnorm(f.grad(x)) / (8 * beta)
-    return Theorem(claim), dict(f=f, x=x, step=step, claim=claim)
+    return Theorem(claim), dict(f=f, x=x, step=step, beta=beta, claim=claim)
 
 
 @proof_marker
@@ -53,8 +53,8 @@ def clip(project: Any) -> None:
     import numpy as np
 
     rng = seeded()
-    for size in (1, 2, 5, 40):
-        y = 3 * rng.standard_normal(size)
+    for size, scale in ((1, 3), (2, 3), (5, 0.01), (5, 100), (40, 3)):
+        y = scale * rng.standard_normal(size)
         for point in (y, -y):
             p = call(project, point, shape=(size,))
             require(np.abs(p).max() <= 1 + 1e-12, "A result lies outside the cube.")

@@ -1,6 +1,7 @@
 """Markers for the chapter on smoothness and strong convexity."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy
@@ -51,36 +52,50 @@ def nonexpansive() -> tuple[Theorem, dict[str, Any]]:
     return Theorem(claim), dict(f=f, x=x, y=y, beta=beta, eta=eta, claim=claim)
 
 
-def _try_curvature(top_curvature: Any, size: int, top: float) -> None:
-    """Try Σ c_i·sqrt(1 + (Qx)_i²), for a reflection Q, with the c_i that give these curvatures."""
+def _try_curvature(top_curvature: Any, turn: Any, x: Any, curvatures: Any) -> None:
+    """Try Σ c_i·sqrt(1 + (Qx)_i²) with these curvatures at x, where `turn` is a reflection Q."""
     import numpy as np
 
-    rng = seeded()
-    normal, x = rng.standard_normal((2, size))
-
-    def reflect(v: Any) -> Any:
-        return v - 2 * normal * (normal @ v) / (normal @ normal)
-
-    curvatures = top * rng.permutation(np.append(rng.uniform(0, 0.8, size - 1), 1))
-    weights = curvatures * (1 + reflect(x) ** 2) ** 1.5
-    calls = 0
+    weights, calls = curvatures * (1 + turn(x) ** 2) ** 1.5, 0
 
     def grad(point: Any) -> Any:
         nonlocal calls
         calls += 1
         require(calls <= 200, "Your function calls grad more than 200 times.")
-        z = reflect(np.asarray(point, dtype=float))
-        return reflect(weights * z / np.sqrt(1 + z**2))
+        z = turn(np.asarray(point, dtype=float))
+        return turn(weights * z / np.sqrt(1 + z**2))
 
-    found = call(top_curvature, grad, x, shape=())
-    require(found >= 0.99 * top, f"In dimension {size}, some direction has more curvature.")
-    require(found <= 1.01 * top, f"In dimension {size}, no direction has that much curvature.")
+    found = float(call(top_curvature, grad, x, shape=()))
+    case = f"You give {found:.4g}, and the largest eigenvalue is {curvatures.max():.4g}."
+    require(found >= 0.99 * curvatures.max(), f"{case} Did you start across it, or stop early?")
+    require(found <= 1.01 * curvatures.max(), case)
+
+
+def _reflect(normal: Any, v: Any) -> Any:
+    return v - 2 * normal * (normal @ v) / (normal @ normal)
+
+
+def _sums_and_differences(v: Any) -> Any:
+    import numpy as np
+
+    first, second = np.split(v, 2)
+    return np.r_[first + second, first - second] / 2**0.5
 
 
 @numerical_marker
 def power(top_curvature: Any) -> None:
-    for size, top in [(2, 3.0), (30, 0.2), (3000, 45.0)]:
-        _try_curvature(top_curvature, size, top)
+    import numpy as np
+
+    rng = seeded()
+    for size, top in [(2, 3.0), (30, 0.2), (10, 1e-3), (10, 1e5), (3000, 45.0)]:
+        normal, x = rng.standard_normal((2, size))
+        curvatures = top * rng.permutation(np.append(rng.uniform(0, 0.8, size - 1), 1))
+        _try_curvature(top_curvature, partial(_reflect, normal), x, curvatures)
+    # Here the top direction is e_1 − e_5. It is at right angles to ones, x, the gradient, and the
+    # first and last axis, and no rounding brings it in.
+    curvatures = rng.uniform(0.4, 0.8, 8)
+    curvatures[5] = 1
+    _try_curvature(top_curvature, _sums_and_differences, np.tile(rng.random(4), 2), curvatures)
 
 
 def _converse() -> tuple[Theorem, dict[str, Any]]:

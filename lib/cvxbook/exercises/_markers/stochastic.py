@@ -49,7 +49,7 @@ def moment() -> tuple[Theorem, dict[str, Any]]:
     f = Sampled("f", differentiable=True, variance=sigma)
     xi = f.sample(b, after=[x])
     claim = sqnorm(xi.grad(x)) <= sqnorm(f.grad(x)) + sigma**2 / b
-    return Theorem(claim), dict(f=f, x=x, xi=xi, claim=claim)
+    return Theorem(claim), dict(f=f, x=x, xi=xi, sigma=sigma, b=b, claim=claim)
 
 
 @marker
@@ -97,23 +97,26 @@ def convex_terms() -> tuple[Theorem, dict[str, Any]]:
 
 @numerical_marker
 def table(saga: Any) -> None:
-    for n, d, scale in ((5, 2, 1.0), (20, 3, 1e4), (3, 6, 1e-4)):
-        _try_table(saga, n, d, scale)
+    for n, d, scale, spread in ((5, 2, 1, 1), (20, 3, 1e4, 1), (3, 6, 1e-4, 1), (8, 4, 1, 30)):
+        _try_table(saga, n, d, scale, spread)
 
 
-def _try_table(saga: Any, n: int, d: int, scale: float) -> None:
+def _try_table(saga: Any, n: int, d: int, scale: float, spread: float) -> None:
     """Run on ridge regression, and read each step's estimate off the points that were asked."""
     import numpy as np
 
     rng = seeded()
-    A, targets = rng.standard_normal((n, d)), scale * rng.standard_normal(n)
+    A = rng.standard_normal((n, d)) * np.geomspace(1, spread, d)
+    targets = scale * rng.standard_normal(n)
     x0, draws = scale * rng.standard_normal(d), rng.integers(n, size=3 * n)
     eta = 1 / (3 * (1 + (A * A).sum(axis=1).max()))
     case = f"With {n} terms in {d} variables of size {scale:g}"
-    asked, points, gradients = [], [], []
+    asked: list[int] = []
+    points, gradients = [], []
 
     def grad(i: int, x: Any) -> Any:
         asked.append(i)
+        require(len(asked) <= len(draws), f"{case}, you call grad more than once a step.")
         points.append(np.array(x, dtype=float))
         gradients.append((A[i] @ x - targets[i]) * A[i] + x)
         return gradients[-1].copy()

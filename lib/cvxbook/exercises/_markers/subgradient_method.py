@@ -1,6 +1,7 @@
 """Markers for the chapter on the subgradient method."""
 
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import sympy
@@ -63,23 +64,24 @@ def inequalities(step: Any) -> None:
     from cvxbook import sets
 
     rng = seeded()
-    for rows, size in [(1, 1), (3, 2), (8, 2), (5, 7)] * 4:
+    for scale, (rows, size) in product((1, 1, 1e-4, 1e4), [(1, 1), (3, 2), (8, 2), (5, 7)]):
         A = rng.standard_normal((rows, size)) * 10 ** rng.uniform(-1, 1, (rows, 1))
-        inside = rng.standard_normal(size)
-        b = A @ inside + rng.uniform(0.1, 1, rows)
-        stays = np.allclose(call(step, A, b, inside, shape=(size,)), inside)
-        require(stays, "A point that satisfies every inequality must not move.")
-        x = inside + 10 * rng.standard_normal(size)
-        result = call(step, A, b, x, shape=(size,))
-        nearest = np.array([sets.Halfspace(A[i], b[i]).project(x) for i in range(rows)])
-        require(
-            any(np.allclose(result, p) for p in nearest),
-            "A result is not the projection onto any of the halfspaces.",
-        )
-        require(
-            np.isclose(np.linalg.norm(result - x), np.linalg.norm(nearest - x, axis=1).max()),
-            "A result is the projection onto one halfspace, but another is farther away.",
-        )
+        inside = scale * rng.standard_normal(size)
+        b = A @ inside + scale * rng.uniform(0.1, 1, rows)
+        moved = np.linalg.norm(call(step, A, b, inside, shape=(size,)) - inside)
+        require(moved <= 1e-6 * scale, "A point that satisfies every inequality must not move.")
+        for x in inside + 10 * scale * rng.standard_normal((2, size)):
+            result = call(step, A, b, x, shape=(size,))
+            nearest = np.array([sets.Halfspace(A[i], b[i]).project(x) for i in range(rows)])
+            require(
+                np.linalg.norm(nearest - result, axis=1).min() <= 1e-5 * scale,
+                "The result is not the projection onto any of the halfspaces.",
+            )
+            require(
+                np.linalg.norm(nearest - x, axis=1).max()
+                <= np.linalg.norm(result - x) + 1e-5 * scale,
+                "The result is the projection onto one halfspace, but another is farther away.",
+            )
 
 
 @proof_marker

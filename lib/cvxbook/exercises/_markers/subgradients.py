@@ -1,5 +1,6 @@
 """Markers for the chapter on subgradients and their calculus."""
 
+from itertools import product
 from typing import Any
 
 import sympy
@@ -57,23 +58,23 @@ def residual(subgradient: Any) -> None:
     import numpy as np
 
     rng = seeded()
-    for rows, size in [(1, 1), (3, 2), (2, 3), (6, 3)] * 3:
+    # Whole numbers times a power of two, so that the ties are exact.
+    for scale, (rows, size) in product((1, 1, 2**-10, 2**10), [(1, 1), (3, 2), (2, 3), (5, 3)]):
         A = rng.integers(-4, 5, (rows, size)).astype(float)
-        x = rng.integers(1, 4, size) * rng.choice([-1.0, 1.0], size)
+        x = scale * rng.integers(1, 4, size) * rng.choice([-1.0, 1.0], size)
         noise = rng.standard_normal(rows)
         cases = {
-            "at a point with no corner": (noise, x),
-            "where the residuals tie": (A @ x - np.sign(noise), x),
+            "at a point with no corner": (scale * noise, x),
+            "where the residuals tie": (A @ x - scale * np.sign(noise), x),
             "where the residual is zero": (A @ x, x),
-            "at the origin": (noise, 0 * x),
+            "at the origin": (scale * noise, 0 * x),
         }
         for where, (b, at) in cases.items():
-            with np.errstate(all="ignore"):
-                g = call(subgradient, A, b, at, shape=(size,))
-            moves = rng.standard_normal((400, size)) * np.geomspace(1e-4, 10, 400)[:, None]
+            g = call(subgradient, A, b, at, shape=(size,))
+            moves = scale * rng.standard_normal((400, size)) * np.geomspace(1e-4, 10, 400)[:, None]
             points = np.vstack([at, at + moves])
             values = np.abs(points @ A.T - b).max(axis=1) + np.linalg.norm(points, axis=1)
             require(
-                (values[1:] >= values[0] + moves @ g - 1e-9).all(),
+                (values[1:] >= values[0] + moves @ g - 1e-7 * scale).all(),
                 f"The subgradient inequality fails for your result {where}.",
             )

@@ -45,14 +45,16 @@ def few_dimensions(steps: Any) -> str:
     import numpy as np
 
     rng = seeded()
-    for d in (1, 2, 3, 5):
+    matrices = [np.diag([2.0, 5.0, 2.0])]
+    for d, scale, kappa in (1, 1, 1), (2, 1, 10), (3, 1e-4, 10), (5, 1e4, 10), (2, 1, 1000):
         axes = np.linalg.qr(rng.standard_normal((d, d)))[0]
-        H = axes * rng.uniform(1, 10, d) @ axes.T
-        H = (H + H.T) / 2
-        left = np.eye(d)  # its columns are the runs from each unit vector
-        for eta in call(steps, H, shape=(d,)):
+        H = scale * axes * np.geomspace(1, kappa, d) * rng.uniform(1, 1.5, d) @ axes.T
+        matrices.append((H + H.T) / 2)
+    for H in matrices:
+        left = np.eye(len(H))  # its columns are the runs from each unit vector
+        for eta in call(steps, H, shape=(len(H),)):
             left = left - eta * H @ left
-        require(np.abs(left).max() <= 1e-8, f"In dimension {d}, some start does not end at 0.")
+        require(np.abs(left).max() <= 1e-8, "Some start does not end at 0.")
     return "On a quadratic, no lower bound can outlast the dimension."
 
 

@@ -1,11 +1,13 @@
 """Markers for the chapter on proving or refuting a method of one's own."""
 
+import time
 from dataclasses import replace
 from fractions import Fraction
 from types import SimpleNamespace
 from typing import Any
 
 from cvxbook import rates
+from cvxbook.exercises._feedback import note
 from cvxbook.exercises._marking import (
     exact,
     exact_vector,
@@ -14,6 +16,7 @@ from cvxbook.exercises._marking import (
     proof_marker,
     require,
 )
+from cvxbook.exercises._watch import watched
 from cvxbook.methods import Method
 from cvxbook.proof import ConvexSet, Function, Theorem, positive, sqnorm, vectors
 
@@ -93,22 +96,25 @@ def _watch(method: Any, K: Any) -> tuple[list[Any], Any]:
         asked.append(x.copy())
         return curvature * (x - bottom)
 
-    built = method(SimpleNamespace(beta=1.0, G=1.0, R=1.0, T=steps))
+    built = watched(method, SimpleNamespace(beta=1.0, G=1.0, R=1.0, T=steps))
     require(isinstance(built, Method), f"method(c) must be a Method, not a {type(built).__name__}.")
     f = functions.Custom(lambda x: curvature @ (x - bottom) ** 2 / 2, gradient)
-    trace = run(built, f, [0, 0], steps, over=K, keep_points=True)
+    trace = watched(lambda: run(built, f, [0, 0], steps, over=K, keep_points=True))
+    note("line", "")  # where `method` returned says nothing of what follows
     require(len(asked) <= steps, f"In {steps} steps it takes {len(asked)} gradients.")
     return asked, trace.points
 
 
 def _require_rate(method: Any, bound: Any, stronger: Any = None, **assumptions: Any) -> None:
     """Require a proof of the bound, or else of a stronger one that may suit the method better."""
-    from cvxbook.search import decide
+    from cvxbook.search.potentials._limits import Clock
+    from cvxbook.search.potentials._verdict import decide_rate
 
     rate = rates.Rate(name="own", title="Your method", method=method, bound=bound, **assumptions)
-    decision = decide(rate)
+    # As `decide` does, but by processor time, so that a busy machine gives the same mark.
+    decision = decide_rate(rate, Clock(60, now=time.thread_time))
     if decision.verdict == "undecided" and stronger is not None:
-        second = decide(replace(rate, bound=stronger), time_limit=40)
+        second = decide_rate(replace(rate, bound=stronger), Clock(40, now=time.thread_time))
         decision = second if second.verdict == "proved" else decision
     require(decision.verdict != "refuted", f"The bound is false: {decision.reason}.")
     require(

@@ -1,7 +1,6 @@
 """A rate at single horizons: how near its bound is to the worst case, and where it fails."""
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -95,7 +94,7 @@ class Horizons:
         known = self.ratios.setdefault(T, {})
         if case not in known:
             self.clock.left(self._pace * T**3)
-            start = time.monotonic()
+            start = self.clock.now()
             try:
                 u = self._unrolled(T, case)
                 bound = float(number(u.bound.form[ONE])) if ONE in u.bound.form else 0.0
@@ -103,7 +102,7 @@ class Horizons:
             except (ValueError, ProofError, ConvergenceError) as error:
                 self.obstacle = self.obstacle or str(error)
                 return None
-            self._pace = (time.monotonic() - start) / T**3 if T >= 8 else self._pace
+            self._pace = (self.clock.now() - start) / T**3 if T >= 8 else self._pace
             known[case] = worst / bound if bound > 0 else math.inf if worst > bound + 1e-9 else 1.0
         return known[case]
 

@@ -1,9 +1,10 @@
 """What ends a search early: a rate that is out of its reach, or the clock."""
 
+import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cvxbook._numerics.scalars import as_number
@@ -23,11 +24,16 @@ class Clock:
 
     limit: float
     bar: Any = None
-    start: float = field(default_factory=time.monotonic)
+    now: Callable[[], float] = time.monotonic
+    start: float = math.nan  # now, unless it is given
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.start):
+            object.__setattr__(self, "start", self.now())
 
     def left(self, needed: float = 0) -> float:
         """Return the seconds that remain, or raise if they are no more than those needed."""
-        if (seconds := self.start + self.limit - time.monotonic()) <= needed:
+        if (seconds := self.start + self.limit - self.now()) <= needed:
             raise OutOfTime
         return seconds
 
