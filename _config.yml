@@ -31,6 +31,7 @@ sphinx:
     - cvxbook.publish.extension
     - cvxbook.publish.theme
     - cvxbook.publish.course
+    - cvxbook.publish.slides
   recursive_update: true
   config:
     hide_solutions: false  # true leaves the solutions out of the site and the PDF

@@ -1,0 +1,133 @@
+// Shows one slide at a time. Without this script, the slides stand one below the other.
+(() => {
+  const root = document.documentElement;
+  const SIZES = [1, 0.94, 0.88]; // of a slide's text: it takes the first that fits, and no smaller
+
+  function savedTheme() {
+    try {
+      return localStorage.getItem("mode"); // the reader's choice on the book's pages
+    } catch {
+      return null;
+    }
+  }
+
+  const saved = savedTheme();
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  const setDark = (dark) => {
+    root.dataset.theme = dark ? "dark" : "light";
+    document.getElementById("theme")?.setAttribute("aria-pressed", dark);
+  };
+  const followReader = () => setDark(saved === "dark" || (saved !== "light" && prefersDark.matches));
+  followReader();
+  prefersDark.addEventListener("change", followReader);
+
+  addEventListener("DOMContentLoaded", () => {
+    followReader();
+    if (document.querySelector(".deck")) present();
+  });
+  addEventListener("load", async () => {
+    root.offsetWidth; // laying the page out makes the browser ask for its fonts
+    await document.fonts.ready;
+    fit();
+    root.dataset.ready = "true";
+  });
+
+  function fit() {
+    const upright = root.classList.contains("upright");
+    root.classList.remove("upright");
+    let crowded = [...document.querySelectorAll(".slide > .bd-article")];
+    for (const size of SIZES) {
+      crowded.forEach((body) => body.style.setProperty("--size", size));
+      crowded = crowded.filter(
+        (body) => body.scrollHeight > body.clientHeight + 1 || body.scrollWidth > body.clientWidth + 1,
+      );
+    }
+    crowded.forEach((body) => (body.tabIndex = 0)); // what still overflows can be scrolled
+    root.classList.toggle("upright", upright);
+  }
+
+  function present() {
+    const slides = [...document.querySelectorAll(".slide")];
+    const deck = document.querySelector(".deck");
+    const list = document.querySelector(".controls select");
+    const button = (id) => document.getElementById(id);
+    const clamp = (index) => Math.max(0, Math.min(slides.length - 1, index));
+    let current = 0;
+
+    function show(index) {
+      const hadFocus = deck.contains(document.activeElement);
+      current = list.selectedIndex = clamp(index);
+      slides.forEach((slide, i) => slide.classList.toggle("current", i === current));
+      button("previous").ariaDisabled = current === 0;
+      button("next").ariaDisabled = current === slides.length - 1;
+      document.querySelector(".controls [role=status]").textContent = `Slide ${list.value}`;
+      if (hadFocus) slides[current].focus({ preventScroll: true });
+    }
+
+    // Turning a slide replaces the address, so that Back leaves the deck or undoes a link.
+    function go(index) {
+      show(index);
+      history.replaceState(null, "", `#${current + 1}`);
+    }
+
+    function resize() {
+      root.classList.toggle("upright", innerWidth < 640 && innerHeight > innerWidth);
+      const scale = Math.min(deck.clientWidth / 800, deck.clientHeight / 450);
+      deck.style.setProperty("--scale", scale);
+    }
+
+    const followAddress = () => show((parseInt(location.hash.slice(1)) || 1) - 1);
+    const previous = () => go(current - 1);
+    const next = () => go(current + 1);
+    const theme = () => setDark(root.dataset.theme !== "dark");
+    const full = () =>
+      document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen?.();
+    for (const [id, action] of Object.entries({ previous, next, theme, full })) {
+      button(id).addEventListener("click", action);
+    }
+    button("print").addEventListener("click", () => print());
+    button("full").hidden = !document.fullscreenEnabled;
+    list.addEventListener("change", () => go(list.selectedIndex));
+
+    const keys = {
+      ArrowLeft: previous,
+      ArrowRight: next,
+      PageUp: previous,
+      PageDown: next,
+      " ": (event) => (event.shiftKey ? previous() : next()),
+      Home: () => go(0),
+      End: () => go(slides.length),
+      d: theme,
+      f: full,
+    };
+    // A slider or a list keeps the arrows. A presenter's remote sends the page keys, which always turn.
+    function onKey(event) {
+      const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+      const keeper = /^(Arrow|Home|End)/.test(key) ? "input, select" : key === " " && "button, select";
+      if (!keys[key] || event.ctrlKey || event.metaKey || event.altKey) return;
+      if (keeper && event.target.closest(keeper)) return;
+      event.preventDefault();
+      keys[key](event);
+    }
+    addEventListener("keydown", onKey, true);
+
+    // A swipe turns the slide, unless it moves a slider, a wide formula or a magnified page.
+    let start = null;
+    deck.addEventListener("touchstart", ({ touches, target }) => {
+      const wide = target.closest(".formula, .pst-scrollable-table-container");
+      const busy = target.closest("input") || wide?.scrollWidth > wide?.clientWidth + 1;
+      start = touches.length > 1 || busy || visualViewport.scale > 1.01 ? null : touches[0];
+    });
+    deck.addEventListener("touchend", ({ changedTouches: [end] }) => {
+      if (!start) return;
+      const [across, down] = [end.clientX - start.clientX, end.clientY - start.clientY];
+      if (Math.abs(across) > Math.max(40, 2 * Math.abs(down))) go(current - Math.sign(across));
+    });
+
+    root.classList.add("presenting");
+    addEventListener("hashchange", followAddress);
+    new ResizeObserver(resize).observe(deck);
+    resize();
+    followAddress();
+  }
+})();
