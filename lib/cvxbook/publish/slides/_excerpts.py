@@ -1,6 +1,5 @@
 """Find what a tag names, in the HTML that one cell became."""
 
-import re
 from copy import copy
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -13,6 +12,7 @@ from cvxbook.publish.slides._sentences import Sentence, joined, sentences, words
 
 _HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 _LEFT_OUT = ".headerlink, .certificate, .key-steps-note, .optional-note, .cvx-numbers"
+_IDEA = "Idea of the proof"
 _RESULTS = {"theorem", "lemma", "proposition", "corollary"}
 _WHOLE = _RESULTS | {"definition", "algorithm", "assumption"}  # no sentence of these stands alone
 
@@ -41,7 +41,7 @@ class Excerpt:
     passage: Passage
     html: str  # of a box, all of it; of some sentences, only them
     start: int = -1  # the number of the first sentence or part; -1 if it is the whole passage
-    framed: bool = True  # whether `html` has the box of its passage around it
+    frame: str = ""  # what has yet to go around it: "box", "Proof" or "Idea of the proof"
 
 
 def _classes(element: Tag) -> set[str]:
@@ -88,9 +88,10 @@ def _stands_apart(block: Tag) -> bool:
 def _of_a_code_cell(cell: Tag, context: Context) -> list[Passage]:
     code, output = cell.select_one(".cell_input .highlight"), cell.select_one(".cell_output")
     found = [Passage("code", code, "code", [], context)] if code else []
+    figures = [figure.extract() for figure in cell.select("figure")]
     if output and (output.get_text().strip() or output.select_one("img, .math")):
         found.append(Passage("output", output, "output", [], context))
-    return found
+    return found + [Passage("output", figure, "figure", [], context) for figure in figures]
 
 
 def _of_a_box(box: Tag, context: Context) -> Passage:
@@ -106,6 +107,15 @@ def _of_a_box(box: Tag, context: Context) -> Passage:
 
 def select(tag: _tags.Tag, cell: list[Passage]) -> list[Excerpt]:
     """Return what the tag names in a cell, or raise a ValueError that says why it is not there."""
+    excerpts = _find(tag, cell)
+    if not tag.idea:
+        return excerpts
+    if any(each.passage.kind != "text" or not each.passage.context.result for each in excerpts):
+        raise ValueError("an idea must be running text that comes after a result")
+    return [replace(excerpt, frame=_IDEA) for excerpt in excerpts]
+
+
+def _find(tag: _tags.Tag, cell: list[Passage]) -> list[Excerpt]:
     if tag.first is None:
         if shown := [_whole(passage) for passage in cell if passage.kind != "code"]:
             return shown
@@ -133,7 +143,8 @@ def select(tag: _tags.Tag, cell: list[Passage]) -> list[Excerpt]:
         chosen = rest[: 2 + _only(tag.last, [sentence.words for sentence in rest[1:]])]
     else:
         chosen = [sentence for sentence in rest if sentence.paragraph == rest[0].paragraph]
-    return [Excerpt(passage, joined(chosen), start, framed=False)]
+    frame = {"box": "box", "proof": _IDEA}.get(passage.kind, "")
+    return [Excerpt(passage, joined(chosen), start, frame)]
 
 
 def _only(words: str, texts: list[str]) -> int:
@@ -160,7 +171,7 @@ def _opening(words: str, size: int) -> str:
 
 def _whole(passage: Passage) -> Excerpt:
     if passage.kind in ("text", "proof"):
-        return Excerpt(passage, joined(passage.sentences), framed=False)
+        return Excerpt(passage, joined(passage.sentences), frame="Proof" * bool(passage.element))
     return Excerpt(passage, str(passage.element))
 
 
@@ -192,21 +203,24 @@ def _some_parts(passage: Passage, wanted: range) -> Excerpt:
 
 
 def framed(excerpts: list[Excerpt]) -> str:
-    """Return the HTML of a slide's excerpts, with sentences of one box in one copy of that box."""
+    """Return the HTML of a slide's excerpts. Sentences of one box or proof share one frame."""
+
+    def owner(excerpt: Excerpt) -> tuple[str, object]:
+        passage = excerpt.passage
+        return excerpt.frame, passage.context.result if excerpt.frame == _IDEA else id(passage)
+
     html, stated = "", ""
-    for _, group in groupby(excerpts, key=lambda excerpt: (id(excerpt.passage), excerpt.framed)):
+    for (frame, _), group in groupby(excerpts, key=owner):
         first, *others = group
-        passage, text = first.passage, "".join(each.html for each in (first, *others))
-        if first.framed or passage.element is None:
-            html += text
-        elif passage.kind == "proof":
-            title = "Proof" if first.start < 0 else "Idea of the proof"
-            title += f" of {passage.context.result}" * (passage.context.result != stated)
-            html += f'<div class="slide-proof"><p class="slide-lead">{title}</p>{text}</div>'
-        else:
-            opening = re.match("<[^>]*>", str(passage.element))
-            assert opening
-            html += f"{opening[0]}{_children(passage.element)[0]}{text}</div>"
-        if passage.element and _classes(passage.element) & _RESULTS:
-            stated = passage.context.result
+        box, result = first.passage.element, first.passage.context.result
+        text = "".join(each.html for each in (first, *others))
+        if frame == "box" and box:
+            shell = Tag(name=box.name, attrs=dict(box.attrs))
+            text = str(shell).replace("></", f">{_children(box)[0]}{text}</")
+        elif frame:
+            title = frame if result == stated else f"{frame} of {result}"
+            text = f'<div class="slide-proof"><p class="slide-lead">{title}</p>{text}</div>'
+        elif box and _classes(box) & _RESULTS:
+            stated = result
+        html += text
     return html

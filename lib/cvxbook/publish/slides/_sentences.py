@@ -52,7 +52,7 @@ def sentences(blocks: Iterable[Tag]) -> list[Sentence]:
                     item["value"] = str(number)
                 found.append(Sentence(paragraph, words_of(item), [(block, str(item))]))
         else:
-            found = found or [Sentence(paragraph, "")]
+            found = found or [Sentence(paragraph, words_of(block))]
             found[-1].pieces.append((None, str(block)))
         after_display = "math" in block.get_attribute_list("class")
     return found

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 
 _WORDS = r"\w+(?:-\w+)*"
 _TAG = re.compile(
-    rf"slide(?P<joins>\+)?(?::(?P<first>{_WORDS})"
+    rf"slide(?P<joins>\+)?(?P<idea>:idea(?=:|$))?(?::(?P<first>{_WORDS})"
     rf"(?:\.\.(?P<last>{_WORDS}|)|/(?P<low>[1-9]\d?)(?:-(?P<high>[1-9]\d?))?)?)?"
 )
 
@@ -15,6 +15,7 @@ _TAG = re.compile(
 class Tag:
     text: str
     joins: bool  # whether it adds to the slide before, or starts a new one
+    idea: bool  # whether running text is to be set as the idea of a proof
     first: str | None  # a label or some opening words; None for the whole cell
     last: str | None  # the opening words of the last sentence; "" for the end of the paragraph
     parts: range | None  # of a statement, counted from 1
@@ -39,10 +40,10 @@ def parse(text: str) -> Tag:
     found = _TAG.fullmatch(text)
     if not found:
         raise ValueError(
-            f"{text!r} is not a slide tag. Write slide or slide+, alone or with one of :LABEL, "
-            ":LABEL/1-2, :first-words, :first-words.. and :first-words..last-words"
+            f"{text!r} is not a slide tag. Write slide or slide+, then perhaps :idea, then perhaps "
+            "one of :LABEL, :LABEL/1-2, :first-words, :first-words.. and :first-words..last-words"
         )
     parts = None
     if found["low"]:
         parts = range(int(found["low"]), int(found["high"] or found["low"]) + 1)
-    return Tag(text, bool(found["joins"]), found["first"], found["last"], parts)
+    return Tag(text, bool(found["joins"]), bool(found["idea"]), found["first"], found["last"], parts)
