@@ -9,11 +9,15 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(PY) -m pytest -q -n auto --
 # The stamp is named after this folder, so that a moved or copied checkout installs its own lib/.
 READY := .venv/ready-$(firstword $(shell pwd -P | cksum))
 
-.PHONY: book pdf course lab refresh test test-python test-notebooks test-lowest lint bench pins clean
+.PHONY: book slides pdf course lab refresh test test-python test-notebooks test-lowest lint bench pins clean
 .NOTPARALLEL:
 
 book: $(READY)
 	$(PY) -m cvxbook.publish book
+
+# The decks are cut from the pages at the end of every build, since the pages link to them.
+slides: book
+	@echo "The slides are at _build/html/slides/index.html"
 
 pdf: $(READY)
 	$(PY) -m cvxbook.publish pdf

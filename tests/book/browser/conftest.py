@@ -85,7 +85,8 @@ def reader(browser):
 
 @pytest.fixture(scope="package")
 def pages(browser, site):
-    """Every page's HTML, by its path in the site. Redirects are not pages."""
+    """Every page's HTML, by its path in the site. Redirects and slides are not pages."""
     files = {p.relative_to(site).as_posix(): p for p in sorted(site.rglob("*.html"))}
-    texts = {n: p.read_text(encoding="utf-8") for n, p in files.items() if not n.startswith("_")}
+    files = {name: path for name, path in files.items() if not name.startswith(("_", "slides/"))}
+    texts = {name: path.read_text(encoding="utf-8") for name, path in files.items()}
     return {name: text for name, text in texts.items() if 'http-equiv="Refresh"' not in text}

@@ -14,6 +14,7 @@ from cvxbook.publish.course._study import study_notebook
 from cvxbook.publish.course._update import RECORD, record
 from cvxbook.publish.course.teach._collect import collect
 from cvxbook.publish.course.teach._handouts import for_the_pack
+from cvxbook.publish.slides._pack import portable
 
 Files = dict[str, bytes]
 
@@ -27,7 +28,7 @@ _STUDENT = """\
 4. On Colab, upload one notebook and run it; when its set-up cell asks for a file, choose `{wheel}`.
 """  # noqa: E501
 _INSTRUCTOR = """\
-3. These notebooks hold the solutions; hand out student.zip instead. EXERCISES.md lists the exercises and their points.
+3. These notebooks hold the solutions; hand out student.zip instead. EXERCISES.md lists the exercises and their points, and slides/index.html opens the slides.
 4. To set homework, choose labels from `cvxbook list`, run `cvxbook sheet LABEL... --out week1`, and hand out week1/sheet.ipynb. exams/ has a midterm and a final.
 5. To mark it, run `cvxbook mark FOLDER_OR_ZIP --sheet week1 --out grades.csv`. This is no sandbox: it runs the students' code with your permissions. MARKING.md has the options.
 6. Or run `nbgrader generate_assignment NAME` in the folder nbgrader/, where source/ has one assignment for each chapter.
@@ -77,7 +78,7 @@ def packs(book: Path, html: Path) -> dict[str, Files]:
     return {
         pack: {name: text.encode() for name, text in files.items()}
         | {wheel.name: wheel.read_bytes()}
-        | (for_teaching if pack == "instructor" else {})
+        | (for_teaching | portable(html, site.url) if pack == "instructor" else {})
         for pack, files in [("student", student), ("instructor", instructor)]
     }
 

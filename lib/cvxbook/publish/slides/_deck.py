@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from html import unescape
+from itertools import product, starmap
 from urllib.parse import urlsplit
 
 from bs4 import BeautifulSoup
@@ -69,19 +70,26 @@ def slides_of(html: str, page: str) -> list[Slide]:
 def _choices(html: str) -> Iterator[tuple[_tags.Tag, list[Excerpt]]]:
     """Yield each tag with what it names, in the order of the page."""
     for cell in _CELL.finditer(html):
-        headings, results = (["", *kind.findall(html, 0, cell.start())] for kind in (_HEADING, _RESULT))
+        headings, results = (
+            ["", *kind.findall(html, 0, cell.start())] for kind in (_HEADING, _RESULT)
+        )
         found = passages(cell[2], Context(headings[-1], results[-1]))
-        chosen = {}
+        place = {id(passage): number for number, passage in enumerate(found)}
+        chosen: list[tuple[_tags.Tag, list[Excerpt]]] = []
         for tag in map(_tags.parse, cell[1].split()):
             try:
                 excerpts = select(tag, found)
-                place = [id(each) for each in found].index(id(excerpts[0].passage)), excerpts[0].start
-                if place in chosen:
-                    raise ValueError("another tag of the cell starts at the same place")
             except ValueError as error:
                 raise ValueError(f"the tag '{tag.text}': {error}") from None
-            chosen[place] = tag, excerpts
-        yield from (chosen[place] for place in sorted(chosen))
+            for other, taken in chosen:
+                if any(starmap(_overlap, product(excerpts, taken))):
+                    raise ValueError(f"the tags '{other.text}' and '{tag.text}' overlap")
+            chosen.append((tag, excerpts))
+        yield from sorted(chosen, key=lambda c: (place[id(c[1][0].passage)], c[1][0].span.start))
+
+
+def _overlap(a: Excerpt, b: Excerpt) -> bool:
+    return a.passage is b.passage and (a.span.start in b.span or b.span.start in a.span)
 
 
 def _set_figures(body: BeautifulSoup) -> None:

@@ -1,5 +1,6 @@
 """Find what a tag names, in the HTML that one cell became."""
 
+import sys
 from copy import copy
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -40,7 +41,7 @@ class Passage:
 class Excerpt:
     passage: Passage
     html: str  # of a box, all of it; of some sentences, only them
-    start: int = -1  # the number of the first sentence or part; -1 if it is the whole passage
+    span: range = range(sys.maxsize)  # which of its sentences or parts
     frame: str = ""  # what has yet to go around it: "box", "Proof" or "Idea of the proof"
 
 
@@ -96,9 +97,9 @@ def _of_a_code_cell(cell: Tag, context: Context) -> list[Passage]:
 
 def _of_a_box(box: Tag, context: Context) -> Passage:
     if "written-proof" in _classes(box):
-        if label := box.select_one(".proof-label"):
-            if names := label.extract().get_text().partition(" of ")[2]:
-                context = replace(context, result=names.removesuffix("."))
+        label = box.select_one(".proof-label")
+        if label and (names := label.extract().get_text().partition(" of ")[2]):
+            context = replace(context, result=names.removesuffix("."))
         return Passage("proof", box, "proof", sentences(_children(box)), context)
     title, *body = _children(box)
     inside = [] if _classes(box) & _WHOLE or box.name == "figure" else sentences(body)
@@ -144,7 +145,7 @@ def _find(tag: _tags.Tag, cell: list[Passage]) -> list[Excerpt]:
     else:
         chosen = [sentence for sentence in rest if sentence.paragraph == rest[0].paragraph]
     frame = {"box": "box", "proof": _IDEA}.get(passage.kind, "")
-    return [Excerpt(passage, joined(chosen), start, frame)]
+    return [Excerpt(passage, joined(chosen), range(start, start + len(chosen)), frame)]
 
 
 def _only(words: str, texts: list[str]) -> int:
@@ -199,7 +200,7 @@ def _some_parts(passage: Passage, wanted: range) -> Excerpt:
     note = Tag(name="span", attrs={"class": "which-parts"})
     note.string = f" {span} of {len(parts)}"
     _children(box)[0].append(note)
-    return Excerpt(passage, str(box), wanted[0])
+    return Excerpt(passage, str(box), wanted)
 
 
 def framed(excerpts: list[Excerpt]) -> str:

@@ -109,7 +109,9 @@ def _write_decks(app: Sphinx, error: Exception | None) -> None:
         if name in (*files, "index.html"):
             raise BookError(f"{page}: the name {FOLDER}/{name} is taken, so rename the chapter")
         decks.append({"file": name, "slides": slides})
-        files[name] = _TEMPLATES.get_template("deck.html").render(book=book, page=page, slides=slides)
+        files[name] = _TEMPLATES.get_template("deck.html").render(
+            book=book, page=page, slides=slides
+        )
     files["index.html"] = _TEMPLATES.get_template("index.html").render(book=book, decks=decks)
     folder.mkdir()
     for name, text in files.items():

@@ -46,4 +46,6 @@ def parse(text: str) -> Tag:
     parts = None
     if found["low"]:
         parts = range(int(found["low"]), int(found["high"] or found["low"]) + 1)
-    return Tag(text, bool(found["joins"]), bool(found["idea"]), found["first"], found["last"], parts)
+    return Tag(
+        text, bool(found["joins"]), bool(found["idea"]), found["first"], found["last"], parts
+    )

@@ -1,7 +1,7 @@
 // Shows one slide at a time. Without this script, the slides stand one below the other.
 (() => {
   const root = document.documentElement;
-  const SIZES = [1, 0.94, 0.88]; // of a slide's text: it takes the first that fits, and no smaller
+  const SIZES = [1.16, 1.08, 1, 0.94, 0.88]; // a slide's text takes the first that fits, or the last
 
   function savedTheme() {
     try {
@@ -37,7 +37,10 @@
     root.classList.remove("upright");
     let crowded = [...document.querySelectorAll(".slide > .bd-article")];
     for (const size of SIZES) {
-      crowded.forEach((body) => body.style.setProperty("--size", size));
+      for (const body of crowded) {
+        // Beside a figure, the room is better spent on the figure.
+        body.style.setProperty("--size", body.querySelector("figure") ? Math.min(size, 1) : size);
+      }
       crowded = crowded.filter(
         (body) => body.scrollHeight > body.clientHeight + 1 || body.scrollWidth > body.clientWidth + 1,
       );
