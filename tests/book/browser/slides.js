@@ -1,7 +1,8 @@
 // Looks at every slide of the open deck, and returns its faults by kind, and all its links.
 () => {
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-  const found = { overflow: [], small: [], images: [], links: all("a[href]").map((a) => a.href) };
+  const links = all("a[href]").map((a) => a.href);
+  const found = { overflow: [], small: [], images: [], sliders: [], links };
   for (const slide of all(".slide")) {
     const body = slide.querySelector(".bd-article");
     const note = (kind, what) => found[kind].push(`slide ${slide.id}: ${what}`);
@@ -31,6 +32,14 @@
       const height = image.getBoundingClientRect().height * scale;
       if (!image.naturalWidth || !image.alt) note("images", `broken or bare: ${image.alt}`);
       else if (height < 300) note("small", `a picture is ${height} px high`);
+    }
+    for (const slider of all(".cvx-slider", body)) {
+      const input = slider.querySelector("input");
+      const [first, last] = [input?.min, input?.max].map((value) => {
+        if (input) Object.assign(input, { value }).dispatchEvent(new Event("input"));
+        return all("img", slider).map((image) => image.src).join();
+      });
+      if (first === last) note("sliders", "the picture does not move");
     }
   }
   return found;

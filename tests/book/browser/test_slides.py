@@ -14,7 +14,7 @@ from cvxbook.publish.slides._pack import portable
 ROOT = Path(__file__).parents[3]
 INSPECT = Path(__file__).with_name("slides.js").read_text(encoding="utf-8")
 AXE = files("axe_playwright_python").joinpath("axe.min.js").read_text(encoding="utf-8")
-KINDS = ["overflow", "small", "images", "links", "outside", "errors"]
+KINDS = ["overflow", "small", "images", "sliders", "links", "outside", "errors"]
 DECK = "slides/gradient-descent.html"
 
 
@@ -41,7 +41,7 @@ def is_dead(url, base, folder):
 
 def shown(page):
     """The numbers of the slides that can be seen."""
-    return [int(slide.get_attribute("id")) for slide in page.locator(".slide:visible").all()]
+    return page.locator(".slide:visible").evaluate_all("(all) => all.map((one) => +one.id)")
 
 
 def with_slider(page):
@@ -85,6 +85,7 @@ def test_the_inspection_finds_each_kind_in_a_spoiled_deck(reader, site, tmp_path
         f'<div class="math"><div class="formula"><math><mi>{"x" * 150}</mi></math></div></div>',
         '<p style="font-size: 9px">Fine print</p>',
         '<a href="#99">dead</a><img alt="lost" src="/outside-the-site.png"><script>oops</script>',
+        '<div class="cvx-slider"></div>',
     ]
     start, *bodies = (site / DECK).read_text("utf-8").split('<div class="bd-article">')
     bodies[: len(extras)] = map(str.__add__, extras, bodies)
@@ -126,24 +127,17 @@ def test_a_reference_goes_to_its_slide_and_back_returns(reader, site):
     page.wait_for_selector(f".current[id='{here}']")
 
 
-def test_every_slider_keeps_the_arrows_and_leaves_the_page_keys(reader, site, decks):
-    tab, moved = reader(site), 0
-    for name in (name for name in decks if "cvx-slider" in (site / name).read_text("utf-8")):
-        page = tab.open(name)
-        for slide in page.locator(".slide:has(.cvx-slider)").all():
-            number = int(slide.get_attribute("id"))
-            page.get_by_label("Go to a slide").select_option(index=number - 1)
-            pictures = []
-            for key in ("Home", "End", "ArrowLeft"):
-                slide.locator("input").press(key)
-                pictures.append(
-                    [image.get_attribute("src") for image in slide.locator("img").all()]
-                )
-            assert pictures[0] != pictures[1] != pictures[2] and shown(page) == [number], name
-            page.keyboard.press("PageDown")
-            assert shown(page) == [number + 1]
-            moved += 1
-    assert moved >= 10
+def test_a_slider_keeps_the_arrows_and_leaves_the_page_keys(reader, site):
+    tab = reader(site)
+    number = with_slider(tab.open(DECK))
+    page = tab.open(f"{DECK}#{number}")
+    readings = []
+    for key in ("Home", "End", "ArrowLeft"):
+        page.locator(".current input").press(key)
+        readings.append(page.locator(".current .cvx-reading").inner_text())
+    assert len(set(readings)) == 3 and shown(page) == [number]
+    page.keyboard.press("PageDown")
+    assert shown(page) == [number + 1]
 
 
 def test_on_a_phone_a_swipe_turns_the_slide_but_not_on_a_slider(reader, site):

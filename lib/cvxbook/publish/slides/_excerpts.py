@@ -195,7 +195,7 @@ def _some_parts(passage: Passage, wanted: range) -> Excerpt:
         if number not in wanted:
             part.extract()
         elif part.parent and part.parent.name == "ol":
-            part["value"] = str(number - 1 + int(str(part.parent.get("start", 1))))
+            part["value"] = str(number - 1 + int(str(part.parent.get("start", "1"))))
     span = f"part {wanted[0]}" if len(wanted) == 1 else f"parts {wanted[0]}–{wanted[-1]}"
     note = Tag(name="span", attrs={"class": "which-parts"})
     note.string = f" {span} of {len(parts)}"

@@ -47,7 +47,7 @@ def sentences(blocks: Iterable[Tag]) -> list[Sentence]:
                 runs_on = False
         elif block.name in ("ul", "ol"):
             items = block.find_all("li", recursive=False)
-            for number, item in enumerate(items, int(str(block.get("start", 1)))):
+            for number, item in enumerate(items, int(str(block.get("start", "1")))):
                 if block.name == "ol":
                     item["value"] = str(number)
                 found.append(Sentence(paragraph, words_of(item), [(block, str(item))]))

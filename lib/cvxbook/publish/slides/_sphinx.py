@@ -59,7 +59,8 @@ def _mark_cells(app: Sphinx, page: str, source: list[str]) -> None:
     if not (chosen := app.env.temp_data.get("slide_tags")):
         return
     notebook = json.loads(source[0])
-    cells, is_open = [], False
+    cells: list[Any] = []
+    is_open = False
     for cell in notebook["cells"]:
         if tags := cell["metadata"].get("tags"):
             tags[:] = [tag for tag in tags if not _tags.is_for_slides(tag)]
@@ -97,7 +98,8 @@ def _write_decks(app: Sphinx, error: Exception | None) -> None:
     shutil.rmtree(folder, ignore_errors=True)  # an old deck may show a badge that no longer holds
     if error is not None:
         return
-    files, decks, book = {}, [], app.config.html_title
+    files: dict[str, str] = {}
+    decks, book = [], app.config.html_title
     for page in app.env.collect_relations():
         html, name = Path(app.outdir, f"{page}.html").read_text(encoding="utf-8"), _deck_file(page)
         try:
