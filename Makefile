@@ -26,7 +26,7 @@ course: book
 	$(PY) -m cvxbook.publish.course
 
 lab: $(READY)
-	$(PY) -m jupyterlab chapters
+	$(PY) -m jupyterlab --allow-root chapters
 
 # make refresh CHAPTER=gradient-descent
 refresh: $(READY)

@@ -38,6 +38,16 @@ def test_work_survives_every_update(release, folder, capsys):
     assert (folder / "new/a.ipynb").read_bytes() == b"more work"
 
 
+def test_an_update_removes_the_old_wheel_and_no_other(tmp_path):
+    pack, folder = tmp_path / "student.zip", tmp_path / "student"
+    for name in ("cvxbook-1.whl", "cvxbook-2.whl"):
+        write_zip({name: b"library", f"private/{name}": b"bank"}, pack)
+        update(pack, folder)
+        (folder / "mine.whl").write_bytes(b"library")
+    wheels = {path.relative_to(folder).as_posix() for path in folder.rglob("*.whl")}
+    assert wheels == {"cvxbook-2.whl", "private/cvxbook-2.whl", "mine.whl"}
+
+
 def test_without_its_record_a_folder_loses_nothing(release, folder):
     (folder / RECORD).write_text("damaged")
     assert len(update(release(b"second"), folder)) == 2

@@ -57,6 +57,7 @@ def update(pack: Path, folder: Path) -> dict[Path, Path]:
 
     A file is replaced only if it is, byte for byte, what was generated. New versions of the
     others go under ``new/``, where nbgrader does not take them for part of an assignment.
+    The wheels of the older pack are removed, so that nobody installs them by mistake.
     """
     files, generated = _files(pack), _generated(folder)
     kept = {}
@@ -69,5 +70,9 @@ def update(pack: Path, folder: Path) -> dict[Path, Path]:
             places = (folder / f"new{f'-{n}' if n > 1 else ''}" / name for n in itertools.count(1))
             kept[path] = next(p for p in places if not p.exists() or p.read_bytes() == content)
             _write(kept[path], content)
+    for wheel in [*folder.glob("*.whl"), *folder.glob("private/*.whl")]:
+        name = wheel.relative_to(folder).as_posix()
+        if name not in files and generated.get(name) == fingerprint(wheel.read_bytes()):
+            wheel.unlink()
     _write(folder / RECORD, record(files))
     return kept
