@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -17,6 +18,7 @@ from cvxbook.publish.course._layout import exercises_in
 from cvxbook.publish.course._packs import packs, write_zip
 
 ROOT = Path(__file__).parents[2]
+LINK = re.compile(r"\[([^][]*)\]\((?![a-z]+:)([\w./-]*(?:\.ipynb|\.md|\.html|#)[^\s()]*)\)")
 MYST = re.compile(r"^ *(:::|```\{|:(label|class): |\([\w-]+\)=$)|\{[a-z:]+\}`|\$\$ \(\w", re.M)
 
 
@@ -38,7 +40,7 @@ def prose(notebook):
             yield output.get("data", {}).get("text/markdown", "")
 
 
-def test_every_notebook_is_plain_markdown_with_live_links(unpacked):
+def test_every_notebook_is_plain_markdown(unpacked):
     paths = list(unpacked.rglob("*.ipynb"))
     assert paths
     for path in paths:
@@ -46,8 +48,94 @@ def test_every_notebook_is_plain_markdown_with_live_links(unpacked):
         nbformat.validate(notebook)
         for text in prose(notebook):
             assert not MYST.search(text), (path.name, text)
-            for link in re.findall(r"\]\(([\w./-]+\.(?:ipynb|md|png|svg))\)", text):
-                assert (path.parent / link).exists(), (path.name, link)
+
+
+@cache
+def texts(path):
+    return list(prose(nbformat.read(path, 4))) if path.suffix == ".ipynb" else [path.read_text()]
+
+
+@pytest.mark.parametrize("pack", ["student", "instructor"])
+def test_every_link_leads_to_its_place_in_the_pack(unpacked, pack):
+    followed = 0
+    for path in [*(unpacked / pack).rglob("*.ipynb"), *(unpacked / pack).glob("*.md")]:
+        for words, link in LINK.findall("\n".join(texts(path))):
+            name, _, anchor = link.partition("#")
+            target = (path.parent / name).resolve() if name else path
+            assert target.is_file() and target.is_relative_to(unpacked / pack), (path.name, link)
+            # Jupyter finds a heading by its words, with a hyphen for each space.
+            headings = re.findall(r"^#+ (.*)", "\n".join(texts(target)), re.M)
+            found = [heading for heading in headings if heading.replace(" ", "-") == anchor]
+            if anchor or re.fullmatch(r"\w+ [\d.]+(\(\w\))?", words):
+                assert len(found) == 1, (path.name, words, link)
+                followed += 1
+    assert followed > 500
+
+
+def test_the_student_has_the_notation_and_every_fact(unpacked):
+    folder = unpacked / "student/reference"
+    assert "**Epigraph.** The points" in "".join(texts(folder / "notation.ipynb"))
+    page = "".join(texts(folder / "facts.ipynb"))
+    library = "".join(path.read_text() for path in ROOT.glob("lib/cvxbook/proof/facts/*.py"))
+    facts = re.findall(r'def ([a-z]\w+)\([^:]*(?::[^"]*)?\) -> Fact:\n *"""(.{8})', library)
+    assert len(facts) > 25
+    for name, says in facts:
+        assert re.search(rf"\b{name}\(.*` \| {re.escape(says.replace('*', '∗'))}", page), name
+    assert page.count("\n| `") == len(facts) + 1  # a sum has `minimum` too
+    assert "facts.ipynb" in texts(unpacked / "student/index.ipynb")[-1]
+
+
+def test_the_instructor_has_the_plans_and_their_exams(unpacked):
+    plans = (unpacked / "instructor/PLANS.md").read_text()
+    assert not MYST.search(plans) and plans.count("**Week 12:") == 2
+    assert re.findall(r"Exam after week (\d+)\*\* \((\d+) points", plans) == 2 * [
+        ("6", "15"),
+        ("12", "22"),
+    ]
+    for name, label in [
+        ("midterm", "midterm-8"),
+        ("final", "final-11"),
+        ("final-learning", "spare-4"),
+    ]:
+        assert f"ex-{label}" in (unpacked / f"instructor/exams/{name}/sheet.ipynb").read_text()
+
+
+def phrases(text):
+    """The runs of eight or more plain words, which no formula or markup interrupts."""
+    runs = re.findall(r"[A-Za-z]+(?: [a-z]+){7,}", text)
+    return {" ".join(run.split()[i : i + 8]) for run in runs for i in range(run.count(" ") - 6)}
+
+
+def test_what_is_not_on_the_site_is_in_no_public_file(site, unpacked):
+    """The site includes its search index, and the pack its wheel."""
+    private = set()
+    for path in ROOT.glob("chapters/course/*.ipynb"):
+        for exercise in exercises_in(read(path)["cells"]):
+            private |= phrases(exercise.question.body) | phrases(exercise.solution.body)
+    for path in [*ROOT.glob("chapters/*.*"), *ROOT.glob("chapters/reference/*.*")]:
+        private -= phrases(path.read_text())  # the book may use the same words
+    assert private & phrases((unpacked / "instructor/exams/final/sheet.ipynb").read_text())
+    for path in [
+        *site.rglob("*"),
+        *(unpacked / "student").glob("[!.]*"),
+        *unpacked.glob("student/reference/*"),
+    ]:
+        if path.suffix == ".whl":
+            with zipfile.ZipFile(path) as wheel:
+                assert not [
+                    name for name in wheel.namelist() if re.search("midterm|final|spare", name)
+                ]
+                content = b" ".join(map(wheel.read, wheel.namelist()))
+        elif (
+            path.suffix in (".html", ".ipynb", ".md", ".json", ".txt")
+            or path.name == "searchindex.js"
+        ):
+            content = path.read_bytes()
+        else:
+            continue
+        assert b"chapters/course/midterm" not in content and b"chapters/course/final" not in content
+        leaked = private & phrases(content.decode(errors="replace"))
+        assert not leaked, path
 
 
 def test_only_the_instructor_has_the_solutions(unpacked):

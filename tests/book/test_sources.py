@@ -45,4 +45,4 @@ def test_the_short_path_is_two_weeks_of_the_six(site):
     assert int(re.search(r"(\d+)%", preface.select_one(".path-length").text)[1]) <= 100 * 2 / 6
     assert preface.select("table.path a")[-1]["href"].startswith("gradient-descent.html#")
     plan = article(site, "chapters/reference/instructors")
-    assert plan.select_one("#week-6-gradient-descent")
+    assert "Week 6: Gradient descent." in plan.text

@@ -41,6 +41,13 @@ EXPERIMENT = [
     code("# BEGIN SOLUTION\nprint('wom' + 'bat')\n# END SOLUTION"),
     code("from matplotlib import pyplot\n\n_ = pyplot.plot([1, 0, 1])"),
 ]
+PLANS = """\
+[[short]]
+title = "Everything"
+goals = "Read it all."
+read = {first = "all", sample = "all"}
+homework = "sample-one-step sample-clip"
+"""
 TOC = """\
 format: jb-book
 root: chapters/index
@@ -76,7 +83,9 @@ def write_book(root):
     for name, cells in chapters.items():
         text = dumps(notebook | {"cells": with_ids(cells)})
         (root / f"chapters/{name}.ipynb").write_text(text, encoding="utf-8")
-    plan = "# Plan\n\n:::{homework} sample\n:::\n\n:::{prerequisites} first sample\n:::\n"
+    plan = "# Plan\n\n:::{plan} short\n:::\n\n:::{prerequisites} first sample\n:::\n"
+    (root / "chapters/course").mkdir(exist_ok=True)
+    (root / "chapters/course/plans.toml").write_text(PLANS)
     (root / "chapters/index.md").write_text(plan)
     (root / "_toc.yml").write_text(TOC)
     shutil.copy(ROOT / "_config.yml", root)

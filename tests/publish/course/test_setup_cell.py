@@ -1,6 +1,7 @@
 """The first cell of a study notebook: in an old notebook, on a mock of Colab, and elsewhere."""
 
 import importlib.util
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -51,6 +52,14 @@ def test_with_no_repository_colab_asks_for_the_wheel(install):
     with pytest.raises(ModuleNotFoundError, match="No wheel"):
         install(upload=dict)
     assert install(upload=lambda: {WHEEL: Path(WHEEL).touch()}) == [f"{WHEEL}[search]"]
+
+
+def test_colab_takes_the_wheel_that_came_last(install, tmp_path):
+    names = ["0.2.0.9-py3-none-any", "0.2.0.10-py3-none-any", "0.2.0.10-py3-none-any (1)"]
+    for time, name in enumerate(names):
+        (path := tmp_path / f"cvxbook-{name}.whl").touch()
+        os.utime(path, (time, time))
+    assert install(upload=pytest.fail) == [f"cvxbook-{names[1]}.whl[search]"]
 
 
 def test_elsewhere_it_says_what_to_install(install):

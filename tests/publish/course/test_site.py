@@ -49,10 +49,10 @@ def test_a_study_notebook_has_the_numbers_of_the_site(small_book):
     boxes = page(small_book, "sample").select(".admonition-title .caption-number")
     on_site = [box.text.strip() for box in boxes]
     assert on_site[:3] == ["Remark 2.1", "Lemma 2.2", "Exercise 2.1"]
-    assert re.findall(r"\*\*(\w+ \d+\.\d+)", text) == on_site
+    assert re.findall(r"#### (\w+ \d+\.\d+)", text) == on_site
     number = page(small_book, "sample").select_one(".eqno").text.strip("()#")
     assert f"\\tag{{{number}}}" in text
-    assert f"[Definition 1.1](first.ipynb) and ({number})" in text
+    assert f"[Definition 1.1](first.ipynb#Definition-1.1) and ({number})" in text
 
 
 def test_a_study_notebook_has_the_citations_and_the_optional_marks(small_book):
@@ -98,7 +98,7 @@ def test_the_setting_leaves_no_trace_of_a_solution(small_book, build, tmp_path):
 
 def test_the_plan_lists_the_exercises_that_exist(small_book):
     html = page(small_book, "index")
-    assert "2.1†, 2.2 (easy); 2.3, 2.4 (medium)" in html.text
+    assert "Homework (2.1†, 2.3; 3 points): ex-sample-one-step ex-sample-clip" in html.text
     assert [cell.text for cell in html.select("article td")][2:] == ["Sample exercises", "First"]
 
 

@@ -24,7 +24,7 @@ def main(arguments: list[str] | None = None) -> None:
         if options.update:
             for path, new in update(*options.update).items():
                 print(f"Kept your {path}; the new version is {new}")
-            print(f"Updated {options.update[1]}")
+            print(f"Updated {options.update[1]}. Now run there: pip install -r requirements.txt")
             return
         build = options.book / "_build"
         for name, files in packs(options.book, build / "html").items():

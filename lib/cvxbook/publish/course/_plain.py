@@ -41,10 +41,12 @@ class Plain:
     """A converter for one page.
 
     ``citations`` maps each ``role:keys`` to its words in the text, followed by its works in full.
+    With ``headings`` a box's number is a heading, since Jupyter follows links to headings only.
     """
 
     find: Callable[[str], Target | None]
     citations: dict[str, list[str]] = field(default_factory=dict)
+    headings: bool = False
 
     def __call__(self, myst: str) -> str:
         parts = [self.block(block).strip("\n") for block in blocks(myst)]
@@ -103,7 +105,14 @@ class Plain:
             heading = f"{name} ({title})" if title else name
             status = self._status(label or "")
             badge = f" · `{status}`" if status and status != "definition" else ""
+            if self.headings and name != kind.title():
+                line = f"{title and f'**{title}**'}{badge}".removeprefix(" · ")
+                return "\n\n".join(
+                    filter(None, ["---", f"#### {name}", line, self(block.body), "---"])
+                )
             return f"---\n\n**{heading}**{badge}\n\n{self(block.body)}\n\n---"
+        if kind == "glossary":
+            return self(re.sub(r"^(\S.*)\n +", r"**\1.** ", block.body, flags=re.M))
         if kind == "figure":
             return f"*{self.name(kind, label)}.* {self(block.body)}"
         body = self(block.body)

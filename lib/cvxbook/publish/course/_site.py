@@ -2,12 +2,21 @@
 
 import json
 import posixpath
+import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path, PurePosixPath
 
 from cvxbook.publish.course._plain import Plain, Target
 
 FILE = "library/site.json"
+FACTS = "chapters/reference/facts"  # a page of the packs alone
+TEXTS = ("chapters/preface", "chapters/reference/notation")  # which a pack has as notebooks too
+
+
+def _heading(text: str) -> str:
+    """Return Jupyter's anchor for the heading of the box that a reference's text names, if any."""
+    box = re.match(r"(?!Figure|Table)([A-Z][a-z]+) (\d+(\.\d+)*)", text)
+    return f"#{box[1]}-{box[2]}" if box else ""
 
 
 @dataclass
@@ -34,20 +43,21 @@ class Site:
     def plain(self, page: str, *, siblings: bool = True) -> Plain:
         """Return the converter for a page; with ``siblings``, it links to the other notebooks."""
 
-        def url(other: str, anchor: str) -> str:
+        def url(other: str, anchor: str, text: str = "") -> str:
             if other == page:
-                return ""
+                return _heading(text) if siblings else ""
+            if siblings and other in (*self.notebooks, *TEXTS, FACTS):
+                path = posixpath.relpath(f"{other}.ipynb", posixpath.dirname(page) or ".")
+                return path + _heading(text)
             if self.url:
                 return f"{self.url.rstrip('/')}/{other}.html" + (f"#{anchor}" if anchor else "")
-            if siblings and other in self.notebooks:
-                return posixpath.relpath(f"{other}.ipynb", posixpath.dirname(page) or ".")
             return ""
 
         def find(key: str) -> Target | None:
             if entry := self.labels.get(key) or self.labels.get(key.lower()):
-                return Target(entry[2], url(entry[0], entry[1]), *entry[3:])
+                return Target(entry[2], url(*entry[:3]), *entry[3:])
             path = PurePosixPath(page).parent / key
             other = posixpath.normpath(str(path).removesuffix(path.suffix)).lstrip("/")
             return Target(self.titles[other], url(other, "")) if other in self.titles else None
 
-        return Plain(find, self.citations)
+        return Plain(find, self.citations, headings=siblings)

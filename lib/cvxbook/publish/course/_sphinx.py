@@ -12,7 +12,7 @@ from cvxbook.publish.course import _site
 from cvxbook.publish.course._cells import Cell, dumps, markdown, source, tags
 from cvxbook.publish.course._layout import Exercise, exercises_in, without_delimiters
 from cvxbook.publish.course._myst import directive
-from cvxbook.publish.course._plan import Homework, Prerequisites
+from cvxbook.publish.course._plan import Plan, Prerequisites, check_plans
 from cvxbook.publish.course._study import study_notebook
 from cvxbook.publish.course._wheel import build_wheel, wheel_name
 from cvxbook.publish.extension import reference_text, statements
@@ -113,7 +113,7 @@ def _name_the_downloads(app: Sphinx, page: str, template: str, context: Any, tre
             notebook = next(b for b in group["buttons"] if b["label"] == "download-source-button")
             notebook.update(text="Notebook", tooltip="Download this page as a study notebook")
             library = {
-                "url": context["pathto"](f"library/{wheel_name()}", 1),
+                "url": context["pathto"](f"library/{app.config.cvxbook_wheel}", 1),
                 "text": "Library",
                 "tooltip": "Download cvxbook, which the notebook needs",
                 "icon": "fas fa-box",
@@ -134,7 +134,7 @@ def _write_downloads(app: Sphinx, error: Exception | None) -> None:
     site = _survey(app)
     for page in site.notebooks:
         chapter = executed(Path(app.env.doc2path(page)), html.parent / ".executed")
-        notebook = study_notebook(chapter, page, site)
+        notebook = study_notebook(chapter, page, site, siblings=not site.url)
         path = html / "_sources" / f"{page}.ipynb{app.config.html_sourcelink_suffix}"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(dumps(notebook), encoding="utf-8")
@@ -155,10 +155,13 @@ def _write_downloads(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     app.setup_extension("sphinx_exercise")
     app.setup_extension("cvxbook.publish.extension")
-    app.add_directive("homework", Homework)
+    # Pages link to the wheel, so they are written again when its name changes.
+    app.add_config_value("cvxbook_wheel", wheel_name(), "html")
+    app.add_directive("plan", Plan)
     app.add_directive("prerequisites", Prerequisites)
     app.connect("env-before-read-docs", _forget_search_terms)
     app.connect("source-read", _lay_out_exercises, priority=900)
+    app.connect("env-get-updated", check_plans, priority=810)
     app.connect("html-page-context", _name_the_downloads, priority=600)
     app.connect("build-finished", _write_downloads)
     return {"version": "1", "parallel_read_safe": True, "parallel_write_safe": True}

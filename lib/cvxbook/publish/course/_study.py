@@ -38,14 +38,15 @@ from cvxbook.publish.course import start
 """
 _UPLOAD = """\
     from glob import glob
+    from os.path import getmtime
 
     from google.colab import files
 
-    while not glob("cvxbook-*.whl"):
+    while not glob("cvxbook-*-any.whl"):
         print("Choose cvxbook-….whl, from the student pack or a page's download menu.")
         if not files.upload():
             raise ModuleNotFoundError("No wheel was uploaded: run this cell again.")
-    library = max(glob("cvxbook-*.whl")) + "[search]"\
+    library = max(glob("cvxbook-*-any.whl"), key=getmtime) + "[search]"  # the last to arrive\
 """
 
 
@@ -131,9 +132,14 @@ class _Writer:
         return cells
 
 
-def study_notebook(chapter: Notebook, page: str, site: Site, *, solved: bool = False) -> Notebook:
-    """Return a chapter as a study notebook; with ``solved``, the solutions stay in."""
-    writer = _Writer(site.plain(page))
+def study_notebook(
+    chapter: Notebook, page: str, site: Site, *, solved: bool = False, siblings: bool = True
+) -> Notebook:
+    """Return a chapter as a study notebook; with ``solved``, the solutions stay in.
+
+    With ``siblings`` its links lead to the other notebooks of a pack, and otherwise to the site.
+    """
+    writer = _Writer(site.plain(page, siblings=siblings))
     cells: list[Cell] = []
     here = 0
     for exercise in exercises_in(chapter["cells"]):

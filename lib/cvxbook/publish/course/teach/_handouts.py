@@ -13,7 +13,11 @@ from cvxbook.publish.course.teach._bank import Bank
 from cvxbook.publish.course.teach._processes import cores
 from cvxbook.publish.course.teach._sheet import Sheet, notebook, work_out
 
-EXAMS = {"midterm": "Midterm exam", "final": "Final exam"}
+EXAMS = {"midterm": "Midterm exam (90 minutes)", "final": "Final exam (three hours)"}
+_RULES = (
+    " Use pen and paper only, and give reasons for every answer. "
+    "You may use any result of the book if you state it."
+)
 _VERSIONS = {"sheet": False, "solutions": True}
 
 
@@ -46,13 +50,20 @@ def pdfs(sheets: dict[Path, Sheet]) -> dict[Path, bytes]:
     return {path: pdf for path, (pdf, _) in results.items()}
 
 
-def for_the_pack(bank: Bank) -> tuple[str, dict[str, bytes]]:
-    """Return the line of requirements that installs the bank, and its wheel and the exams."""
+def for_the_pack(bank: Bank, finals: dict[str, list[str]]) -> tuple[str, dict[str, bytes]]:
+    """Return the line of requirements that installs the bank, and its wheel and the exams.
+
+    ``finals`` has the labels of each plan's final exam, where that is not the usual one.
+    """
     exams = {
-        Path("exams", name): Sheet(title, entries, bank.start)
+        Path("exams", name): Sheet(title, entries, bank.start, rules=_RULES)
         for name, title in EXAMS.items()
         if (entries := [e for e in bank.entries.values() if e.label.startswith(f"ex-{name}-")])
     }
+    for plan, labels in finals.items():
+        exams[Path("exams", f"final-{plan}")] = Sheet(
+            EXAMS["final"], bank.choose(labels), bank.start, rules=_RULES
+        )
     files = notebooks(exams) | pdfs(exams) if exams else {}
     name, wheel = bank.wheel()
     files[Path("private", name)] = wheel

@@ -16,7 +16,9 @@ from cvxbook.publish.course.teach._submissions import Cell, Submission
 LABEL = r"ex(?:-[a-z0-9]+)+"
 _ANSWER = re.compile(rf"^# Your answer to ({LABEL})\s*$", re.M)
 _ON_A_SHEET = re.compile(rf"\A\s*#+ Problem .*\n\s*\*.*`({LABEL})`|^:label: ({LABEL})$", re.M)
-_IN_A_CHAPTER = re.compile(r"\A[-\s]*(?:<a .*?</a>\s*)?\*\*Exercise [\w.]+(?: \((.*)\))?\*\*")
+_IN_A_CHAPTER = re.compile(  # in bold up to the release 0.1, and since then as a heading
+    r"\A[-\s]*(?:\*\*Exercise [\w.]+(?: \((.*)\))?\*\*|#### Exercise [\w.]+\s+(?:\*\*(.*)\*\*)?)"
+)
 _PROMPT = re.compile(r"\*Your (answer|reasoning)[^*\n]*:\*|YOUR ANSWER HERE")
 
 
@@ -198,6 +200,8 @@ def _question(cell: Cell, bank: Bank) -> str | None:
         asked = set(entry.question.split())
         return len(asked & words) / max(len(asked), 1)
 
-    alike = [entry for entry in bank.entries.values() if entry.title == (heading[1] or "")]
+    alike = [
+        entry for entry in bank.entries.values() if entry.title == (heading[1] or heading[2] or "")
+    ]
     best = max(alike, key=share, default=None)
     return best.label if best and share(best) > 0.6 else ""

@@ -32,6 +32,7 @@ class Sheet:
     student: str = ""
     with_hints: bool = True
     outcomes: dict[str, Outcome] = field(default_factory=dict)  # of the personal solutions
+    rules: str = ""  # of an exam
 
     @property
     def is_personal(self) -> bool:
@@ -42,7 +43,7 @@ class Sheet:
         total = points(sum(entry.points for entry in self.entries))
         count = f"{len(self.entries)} problem{'s' * (len(self.entries) != 1)}, {total}."
         whose = f" For the student {as_text(self.student)}." if self.student else ""
-        return f"# {as_text(self.title)}\n\n{count}{whose}"
+        return f"# {as_text(self.title)}\n\n{count}{whose}{self.rules}"
 
     def question(self, entry: Entry) -> str:
         number = self.entries.index(entry) + 1
