@@ -63,6 +63,7 @@ bench: $(READY)
 	$(INSTALL) -c requirements.txt -r tests/benchmarks/requirements.txt
 	$(PY) tests/benchmarks/run.py
 	$(PY) tests/benchmarks/decisions.py
+	$(PY) tests/benchmarks/marking.py
 
 # Keeps the present pins where it can. To move them all: make pins UPGRADE=--upgrade
 pins: $(READY)

@@ -57,4 +57,5 @@ parts:
       - file: chapters/reference/performance
       - file: chapters/reference/building
       - file: chapters/reference/instructors
+      - file: chapters/reference/marking
       - file: chapters/reference/contributing

@@ -1,3 +1,3 @@
 """The benchmark is a script, not a test: `make bench` runs it."""
 
-collect_ignore = ["decisions.py", "run.py"]
+collect_ignore = ["decisions.py", "marking.py", "run.py"]

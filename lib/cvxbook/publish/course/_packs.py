@@ -83,6 +83,9 @@ def packs(book: Path, html: Path) -> dict[str, Files]:
     }
     if plans := _weeks.as_a_page(book):
         instructor["PLANS.md"] = site.plain(f"{top}/PLANS")(plans) + "\n"
+    if (manual := book / "chapters/reference/marking.md").exists():
+        plain = site.plain("chapters/reference/marking", siblings=False)
+        instructor["MARKING.md"] = plain(manual.read_text(encoding="utf-8")) + "\n"
     for page, chapter in chapters.items():
         student[f"{names[page]}.ipynb"] = dumps(study_notebook(chapter, page, site))
         instructor[f"{names[page]}.ipynb"] = dumps(study_notebook(chapter, page, site, solved=True))

@@ -6,8 +6,8 @@ So a chapter's figures are not drawn, and a fault in one exercise does not reach
 from dataclasses import dataclass, replace
 
 from cvxbook.publish.course.teach._bank import Entry
-from cvxbook.publish.course.teach._child import Job, Run
 from cvxbook.publish.course.teach._code import statements
+from cvxbook.publish.course.teach._job import Job, Run
 from cvxbook.publish.course.teach._outline import Outline, Piece
 
 MOST_GUESSES = 3
@@ -29,41 +29,40 @@ def attempts(outline: Outline, entry: Entry) -> list[Attempt]:
     """
     label, names = entry.label, set(entry.names)
     owned = [piece for piece in outline.pieces if piece.owner == label]
-    answers = [piece for piece in owned if outline.sets(piece) or not _is_blank(outline, piece)]
+    answers = [piece for piece in owned if not _is_blank(outline, piece)]
     free = [piece for piece in outline.pieces if piece.owner is None]
     section = [piece for piece in free if _is_within(piece, label, owned)]
-    below = [p for p in free if p.after and p.after.label == label and p not in section]
-    below = [piece for piece in below if outline.sets(piece) & names]
-    missing = names.difference(*(outline.sets(piece) for piece in answers + below))
+    below = [piece for piece in free if piece.after and piece.after.label == label]
+    below = [piece for piece in below if piece not in section and outline.sets(piece) & names]
+    missing = names.difference(*map(outline.sets, answers))
     found: list[Attempt] = []
 
-    def add(pieces: list[Piece], marked: list[str] = entry.names, is_guess: bool = False) -> None:
-        job = _job(outline, replace(entry, names=marked), pieces, section + pieces)
+    def add(job: Job, *, is_guess: bool) -> None:
         if all(job != attempt.job for attempt in found):
             found.append(Attempt(job, is_guess))
 
+    def with_section(pieces: list[Piece], marked: list[str] = entry.names) -> Job:
+        return _job(outline, replace(entry, names=marked), section + answers + pieces, [])
+
+    for sign in [sign for sign in outline.signs if sign.label == label and missing][-1:]:
+        others = set(sign.arguments) - names  # the student may have chosen other names
+        near = [piece for piece in free + answers if piece.before is sign]
+        near = [piece for piece in near if outline.sets(piece) & others][-len(names) :]
+        if near and len(sign.arguments) == len(entry.names):
+            add(with_section(near, sign.arguments), is_guess=False)
+    if below and missing:
+        add(with_section(below), is_guess=False)
     if answers or any(outline.code[i].node is None for piece in section for i in piece.lines):
-        add(section + answers)
-        add(answers, is_guess=True)  # in case one of the student's experiments never ends
+        add(with_section([]), is_guess=False)
+    if answers:  # alone, in case an experiment never ends, or another exercise has taken a name
+        first = next((piece for piece in answers if piece.is_named), answers[0])
+        copies = [piece for piece in answers if piece.before is first.before or piece.is_named]
+        add(_job(outline, entry, copies[copies.index(first) :], section, alone=True), is_guess=True)
     if below:
-        add(
-            section + answers + below,
-            is_guess=bool(answers and not _lacks(outline, answers, names)),
-        )
-    if missing:
-        for sign in outline.signs:  # the student may have chosen other names
-            renamed = sign.label == label and len(sign.arguments) == len(entry.names)
-            near = [piece for piece in free if piece.before is sign or piece in section]
-            near = [piece for piece in near if outline.sets(piece) & {*sign.arguments} - names]
-            if renamed and near and len(found) < 2 * MOST_GUESSES:
-                add(section + answers + near[-len(names) :], sign.arguments, bool(answers))
-        for piece in _strays(outline, label, missing, bool(owned))[:MOST_GUESSES]:
-            add([*section, *answers, piece], is_guess=bool(owned) or piece.after is None)
+        add(_job(outline, entry, below, section), is_guess=True)
+    for piece in _strays(outline, label, missing, bool(owned))[:MOST_GUESSES] if missing else []:
+        add(with_section([piece]), is_guess=bool(owned) or piece.after is None)
     return found
-
-
-def _lacks(outline: Outline, pieces: list[Piece], names: set[str]) -> bool:
-    return bool(names.difference(*map(outline.sets, pieces)))
 
 
 def _is_blank(outline: Outline, piece: Piece) -> bool:
@@ -73,6 +72,8 @@ def _is_blank(outline: Outline, piece: Piece) -> bool:
 
 def _is_within(piece: Piece, label: str, owned: list[Piece]) -> bool:
     """Whether a piece lies under the exercise's question, or between its answer and its marker."""
+    if piece.sets_up and label not in piece.sets_up:
+        return False
     if piece.after and piece.after.is_question:
         return piece.after.label == label
     if not piece.before or piece.before.is_question or piece.before.label != label:
@@ -91,9 +92,15 @@ def _strays(outline: Outline, label: str, missing: set[str], has_blank: bool) ->
     return sorted(filter(is_stray, outline.pieces), key=lambda piece: abs(piece.cell - here))
 
 
-def _job(outline: Outline, entry: Entry, pieces: list[Piece], around: list[Piece]) -> Job:
-    """Put the pieces in order, with the statements that they need. The bank's set-up runs first."""
-    code = outline.code
+def _job(
+    outline: Outline, entry: Entry, pieces: list[Piece], near: list[Piece], *, alone: bool = False
+) -> Job:
+    """Put the pieces in order, with the statements that they need. The bank's set-up runs first.
+
+    The set-up's names may be changed by these pieces and those ``near``, but not from farther
+    off. With ``alone``, that holds for the names of its imports too.
+    """
+    code, around = outline.code, pieces + near
     setup = statements(entry.imports) + statements(entry.setup)
     provided = {name for each in setup for name in each.sets}
     given = {name for each in statements(entry.setup) for name in each.sets}
@@ -112,7 +119,7 @@ def _job(outline: Outline, entry: Entry, pieces: list[Piece], around: list[Piece
         reader = waiting.pop()
         for name in code[reader].needs:
             sources = _sources(outline, name, reader, name in provided)
-            if reader in local and name in given:
+            if reader in local and name in (provided if alone else given):
                 sources = [line for line in sources if line in local]
             if reader in own and not local.issuperset(sources):
                 borrowed.add(name)
@@ -138,7 +145,7 @@ def _job(outline: Outline, entry: Entry, pieces: list[Piece], around: list[Piece
         imports=entry.imports,
         setup=entry.setup,
         earlier=runs([line for line in when if when[line][0] < start]),
-        restored=sorted(given | (set(entry.names) - borrowed)),
+        restored=sorted((provided if alone else given) | (set(entry.names) - borrowed)),
         own=runs([line for line in when if when[line][0] >= start]),
         student=outline.student if entry.personal else "",
     )

@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import gc
 import io
 import json
 import linecache
@@ -11,48 +12,17 @@ import traceback
 import types
 from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
-from dataclasses import dataclass, field
 from typing import Any
 from unittest.mock import MagicMock
 
+import psutil
+
 from cvxbook import exercises
 from cvxbook.exercises._labels import find
+from cvxbook.publish.course.teach._job import Job, Limits, Run
 
 MOST_FEEDBACK = 600  # characters
 MOST_FILE = 200 * 2**20  # bytes in a file that an answer writes
-
-
-@dataclass(frozen=True)
-class Limits:
-    """What one exercise of one submission may use."""
-
-    seconds: float = 60
-    megabytes: int = 2048
-
-
-@dataclass(frozen=True)
-class Run:
-    """Some statements of a cell, by their places in it."""
-
-    cell: int
-    text: str
-    statements: list[int]
-
-
-@dataclass(frozen=True)
-class Job:
-    """An answer to mark. The fields from ``imports`` to ``own`` take effect in their order."""
-
-    label: str
-    names: list[str]
-    imports: str
-    setup: str
-    earlier: list[Run] = field(default_factory=list)
-    restored: list[str] = field(default_factory=list)  # to what the set-up made them, if anything
-    own: list[Run] = field(default_factory=list)
-    student: str = ""
-    seed: str | None = None
-    keeps_output: bool = False
 
 
 def main(job: Job, limits: Limits, folder: str, pipe: Any) -> None:
@@ -64,18 +34,24 @@ def main(job: Job, limits: Limits, folder: str, pipe: Any) -> None:
             leave(0)
         pipe.send_bytes(dumps(message).encode())
 
-    _confine(limits, folder)
+    gc.freeze()  # or the collector would copy every page that this process shares
+    process = psutil.Process()
+    tell(memory_at_first=process.memory_info().rss)
+    _confine(limits, folder, process.memory_info().vms)
     if job.seed is not None:
         os.environ["CVXBOOK_SEED"] = job.seed
     try:
         right, feedback = _mark(job, tell)
     except BaseException as error:
         right, feedback = False, f"It could not be marked: {_words(error)}"
+    for child in process.children(recursive=True) if os.getpid() == me else []:
+        with suppress(psutil.Error):
+            child.kill()
     tell(right=right, feedback=feedback[:MOST_FEEDBACK] + "…" * (len(feedback) > MOST_FEEDBACK))
     leave(0)
 
 
-def _confine(limits: Limits, folder: str) -> None:
+def _confine(limits: Limits, folder: str, address_space: int) -> None:
     """Guard against accidents. The parent watches time and memory too, on every system."""
     os.chdir(folder)
     os.environ.update(TMPDIR=folder, TEMP=folder, TMP=folder)
@@ -87,11 +63,9 @@ def _confine(limits: Limits, folder: str) -> None:
         return
     import resource
 
-    import psutil
-
     os.setsid()
     for kind, most in (
-        (resource.RLIMIT_AS, psutil.Process().memory_info().vms + limits.megabytes * 2**20),
+        (resource.RLIMIT_AS, address_space + limits.megabytes * 2**20),
         (resource.RLIMIT_CPU, int(2 * limits.seconds) + 30),  # in case the parent is killed
         (resource.RLIMIT_FSIZE, MOST_FILE),
         (resource.RLIMIT_CORE, 0),

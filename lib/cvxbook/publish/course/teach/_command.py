@@ -12,8 +12,8 @@ from tqdm import tqdm
 
 from cvxbook.publish.course.teach import _files
 from cvxbook.publish.course.teach._bank import Bank, Entry
-from cvxbook.publish.course.teach._child import Limits
 from cvxbook.publish.course.teach._collect import load
+from cvxbook.publish.course.teach._job import Limits
 from cvxbook.publish.course.teach._roster import folder_name, roster, vetted
 from cvxbook.publish.course.teach._submissions import read, submissions
 
@@ -170,7 +170,7 @@ def _set_as(bank: Bank, path: Path) -> dict[str, Entry]:
 
 
 def _mark(bank: Bank, options: argparse.Namespace) -> None:
-    from cvxbook.publish.course.teach._mark import Grades, printable
+    from cvxbook.publish.course.teach._mark import Grades, printable, some
     from cvxbook.publish.course.teach._processes import cores
 
     out = options.out
@@ -202,8 +202,7 @@ def _mark(bank: Bank, options: argparse.Namespace) -> None:
     for warning in dict.fromkeys(grades.warnings):
         print(f"Warning: {printable(warning)}", file=sys.stderr)
     if skipped := [name for name in skipped if Path(name) != out]:
-        names = printable(", ".join(skipped[:5])) + ", …" * (len(skipped) > 5)
-        print(f"Not notebooks, and passed over ({len(skipped)}): {names}", file=sys.stderr)
+        print(f"Passed over, as not notebooks: {printable(some(skipped))}", file=sys.stderr)
     out = _files.write_beside(out, grades.table())
     by_hand = sum(row.points is None for row in grades.rows)
     print(f"Wrote {out}. Submissions: {len(grades.files)}. Left to mark by hand: {by_hand}.")

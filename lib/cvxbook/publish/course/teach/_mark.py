@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from cvxbook.publish.course.teach._attempts import Attempt, attempts
 from cvxbook.publish.course.teach._bank import Bank, Entry
-from cvxbook.publish.course.teach._child import Job, Limits
+from cvxbook.publish.course.teach._job import Job, Limits
 from cvxbook.publish.course.teach._outline import Outline
 from cvxbook.publish.course.teach._processes import run_all
 from cvxbook.publish.course.teach._roster import same
@@ -108,8 +108,8 @@ class Grades:
         for row in (row for row in self.rows if row.student):
             files, doubts = users[same(row.student), row.label], ""
             if others := [file for file in files if file != row.file]:
-                doubts += f", also used by {', '.join(others[:3])}{' and more' * (len(others) > 3)}"
-                self.warnings.append(f"The same id, {same(row.student)}, is in {', '.join(files)}.")
+                doubts += f", also used by {some(others)}"
+                self.warnings.append(f"The same id, {same(row.student)}, is in {some(files)}.")
             if known is not None and same(row.student) not in known:
                 doubts += ", not on the roster"
                 self.warnings.append(f"{row.file}: the id {row.student} is not on the roster.")
@@ -141,6 +141,10 @@ def _row(name: str, outline: Outline, entry: Entry) -> Row:
         row.untried = attempts(outline, entry)
         row.student = outline.student if entry.personal else ""
     return row
+
+
+def some(names: list[str]) -> str:
+    return ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
 
 
 def printable(text: str) -> str:

@@ -16,8 +16,8 @@ from cvxbook.publish.course.teach._submissions import Cell, Submission
 LABEL = r"ex(?:-[a-z0-9]+)+"
 _ANSWER = re.compile(rf"^# Your answer to ({LABEL})\s*$", re.M)
 _ON_A_SHEET = re.compile(rf"\A\s*#+ Problem .*\n\s*\*.*`({LABEL})`|^:label: ({LABEL})$", re.M)
-_IN_A_CHAPTER = re.compile(  # in bold up to the release 0.1, and since then as a heading
-    r"\A[-\s]*(?:\*\*Exercise [\w.]+(?: \((.*)\))?\*\*|#### Exercise [\w.]+\s+(?:\*\*(.*)\*\*)?)"
+_IN_A_CHAPTER = re.compile(  # in bold, or as a heading
+    r"\A[-\s]*(?:\*\*Exercise[ \w.]*?(?: \((.*)\))?\*\*|#### Exercise [\w.]+\s+(?:\*\*(.*)\*\*)?)"
 )
 _PROMPT = re.compile(r"\*Your (answer|reasoning)[^*\n]*:\*|YOUR ANSWER HERE")
 
@@ -29,8 +29,10 @@ class Piece:
     lines: list[int]  # places in `Outline.code`
     cell: int
     owner: str | None  # the exercise that it answers
+    is_named: bool  # whether its id or its first line says so
     after: "Sign | None"
     before: "Sign | None" = None
+    sets_up: set[str] = field(default_factory=set)  # the labels that it passes to `given`
 
 
 @dataclass
@@ -56,7 +58,8 @@ class Outline:
         self.seen: dict[str, None] = {}  # the labels, in order
         self.student = ""
         for number, cell in enumerate(self.cells, 1):
-            if cell.is_code:
+            entry = bank.entries.get(_answered_by(cell) or "")
+            if cell.is_code or (entry and entry.names):  # one key turns a cell into text
                 self._add_code(number, cell)
             elif (label := _question(cell, bank)) is not None:
                 self._add_sign(Sign(label, number, is_question=True))
@@ -88,7 +91,7 @@ class Outline:
             label, arguments = _label_in(statement, "check", "verify")
             if label and isinstance(statement.node, ast.Expr):
                 if piece and piece.owner != label and len({*re.findall(LABEL, cell.text)}) > 1:
-                    piece.owner = None  # several answers were put into one cell
+                    piece.owner, piece.is_named = None, False  # several answers share the cell
                 self._add_sign(Sign(label, number, False, arguments))
                 piece = None
                 continue
@@ -99,8 +102,11 @@ class Outline:
             if label:
                 self.seen[label] = None
             if piece is None:
-                piece = Piece([], number, owner, self.signs[-1] if self.signs else None)
+                piece = Piece(
+                    [], number, owner, bool(owner), self.signs[-1] if self.signs else None
+                )
                 self.pieces.append(piece)
+            piece.sets_up |= {given} - {""}
             piece.lines.append(len(self.code))
             for name in () if statement.is_blank else statement.sets | statement.changes:
                 self.touching.setdefault(name, []).append(len(self.code))
@@ -204,4 +210,4 @@ def _question(cell: Cell, bank: Bank) -> str | None:
         entry for entry in bank.entries.values() if entry.title == (heading[1] or heading[2] or "")
     ]
     best = max(alike, key=share, default=None)
-    return best.label if best and share(best) > 0.6 else ""
+    return best.label if best and share(best) > 0.5 else ""

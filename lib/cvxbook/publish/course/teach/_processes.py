@@ -14,11 +14,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
+from unittest.mock import patch
 
 import psutil
 
 from cvxbook.publish.course.teach import _child
-from cvxbook.publish.course.teach._child import Job, Limits
+from cvxbook.publish.course.teach._job import Job, Limits
 
 Key = TypeVar("Key")
 _LOOK_EVERY = 0.2  # seconds
@@ -40,6 +41,7 @@ class Outcome:
     given: str = ""  # what the set-up printed, if the job keeps its output
     printed: str = ""  # likewise, what the answer printed
     was_stopped: bool = False
+    memory_at_first: int = 0  # bytes
 
 
 def cores() -> int:
@@ -70,7 +72,8 @@ def _context(imports: set[str]) -> Any:
     """Importing takes longer than marking, so copy one process that has done it, if possible."""
     if sys.platform == "win32":
         return multiprocessing.get_context("spawn")
-    modules = {_child.__name__, "cvxbook.exercises._marking", "cvxbook.proof", "psutil"}
+    modules = {_child.__name__, "cvxbook.exercises._marking", "cvxbook.proof"}
+    modules.add(f"{__package__}._command")  # each copy imports the script that started it all
     # sympy imports these only when it first simplifies something.
     modules |= {"sympy.physics.units", "sympy.tensor.tensor", "sympy.assumptions.wrapper"}
     for text in imports:
@@ -89,13 +92,12 @@ class _Worker:
         self.pipe, theirs = context.Pipe(duplex=False)
         arguments = (job, limits, self.folder.name, theirs)
         self.process = context.Process(target=_child.main, args=arguments)
-        before = dict(os.environ)
-        os.environ.update(_ENVIRONMENT)
-        try:
-            self.process.start()
-        finally:
-            os.environ.clear()
-            os.environ.update(before)
+        with patch.dict(os.environ, _ENVIRONMENT):
+            try:
+                self.process.start()
+            except (EOFError, ConnectionError):  # the process to copy has just been killed
+                time.sleep(1)
+                self.process.start()
         theirs.close()
         self.ends = [self.pipe, self.process.sentinel]
         self.started = self.looked = time.monotonic()
@@ -103,7 +105,7 @@ class _Worker:
         self.family: set[psutil.Process] = set()
 
     def is_done(self) -> bool:
-        has_ended = not self.process.is_alive()
+        has_ended = self._has_ended()
         try:
             while self.pipe in self.ends and self.pipe.poll():
                 vars(self.outcome).update(json.loads(self.pipe.recv_bytes(2**20)))
@@ -115,6 +117,16 @@ class _Worker:
             self.outcome.feedback = f"{cause} in {self.outcome.at}."
             self.outcome.was_stopped = True
         return bool(cause)
+
+    def _has_ended(self) -> bool:
+        """If another answer has killed the process that is copied, this one only seems to end."""
+        if self.process.is_alive():
+            return False
+        self.ends = [end for end in self.ends if end is self.pipe]
+        try:
+            return psutil.Process(self.process.pid).status() == psutil.STATUS_ZOMBIE
+        except psutil.Error:
+            return True
 
     def _ending(self) -> str:
         code = self.process.exitcode
@@ -136,7 +148,7 @@ class _Worker:
                 busy += sum(member.cpu_times()[:2])
                 memory += member.memory_info().rss
         self.looked, most = now, self.limits.seconds
-        if memory > self.limits.megabytes * 2**20:
+        if memory - self.outcome.memory_at_first > self.limits.megabytes * 2**20:
             return f"Stopped at the memory limit of {self.limits.megabytes} MB"
         if max(busy, self.idle) > most or now - self.started > 10 * most + 30:
             return f"Stopped at the time limit of {most:g} s"

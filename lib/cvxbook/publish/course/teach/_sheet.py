@@ -12,8 +12,8 @@ from cvxbook.publish.course._cells import Cell, Notebook, code, markdown
 from cvxbook.publish.course._grading import graded
 from cvxbook.publish.course._study import assemble
 from cvxbook.publish.course.teach._bank import Entry
-from cvxbook.publish.course.teach._child import Job, Limits, Run
 from cvxbook.publish.course.teach._code import statements
+from cvxbook.publish.course.teach._job import Job, Limits, Run
 from cvxbook.publish.course.teach._processes import Outcome, cores, run_all
 
 EXAMPLE = "example"  # the id in the solutions of a sheet that is for nobody in particular

@@ -198,4 +198,5 @@ def _cell(cell: Any) -> Cell:
         _at(cell, "metadata", "id"),
         _at(cell, "metadata", "nbgrader", "grade_id"),
     )
-    return Cell(_at(cell, "cell_type") == "code", text, [i for i in ids if isinstance(i, str)])
+    is_code = _at(cell, "cell_type") not in ("markdown", "raw", "heading")
+    return Cell(is_code, text, [i for i in ids if isinstance(i, str)])

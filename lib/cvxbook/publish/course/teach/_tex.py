@@ -53,7 +53,8 @@ _AROUND = {
     "h1": "{\\LARGE\\bfseries\\raggedright %s\\par}\\medskip\n",
     "h2": "\\subsection*{%s}\n",
 }
-_MARKDOWN = MarkdownIt().enable("table").use(dollarmath_plugin, double_inline=True)
+_MARKDOWN = MarkdownIt(options_update={"typographer": True}).enable(["table", "smartquotes"])
+_MARKDOWN.use(dollarmath_plugin, double_inline=True)
 
 
 def is_installed() -> bool:
@@ -80,7 +81,7 @@ def _listing(text: str) -> str:
 def _tex(node: SyntaxTreeNode) -> str:
     match node.type:
         case "text":
-            return escape(node.content).replace("'", "’")
+            return escape(node.content)
         case "softbreak" | "hardbreak":
             return "\n"
         case "code_inline":
