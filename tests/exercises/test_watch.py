@@ -54,6 +54,10 @@ def idle(y):
         pass
 
 
+def spins(y):
+    while True: pass  # fmt: skip  # noqa: E701
+
+
 def catches_everything(y):
     while True:
         try:
@@ -79,7 +83,7 @@ def sleeps(y):
 
 
 @pytest.mark.parametrize(
-    "function", [idle, catches_everything, hides_the_stop, loops_in_the_library, sleeps]
+    "function", [idle, spins, catches_everything, hides_the_stop, loops_in_the_library, sleeps]
 )
 def test_an_endless_loop_is_stopped(function, monkeypatch):
     monkeypatch.setattr(_watch, "SECONDS", 0.05)

@@ -8,9 +8,10 @@ import dis
 import sys
 import time
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import takewhile
 from traceback import walk_stack
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any
 
 from cvxbook.exercises._exercise import WrongAnswer
@@ -30,6 +31,13 @@ class _Stop(BaseException):
 def _is_in_try(frame: FrameType) -> bool:
     handlers = dis.Bytecode(frame.f_code).exception_entries  # type: ignore[attr-defined]
     return any(handler.start <= frame.f_lasti < handler.end for handler in handlers)
+
+
+@lru_cache
+def _spins(code: CodeType) -> bool:
+    """Whether an instruction jumps to itself. So ``while True: pass`` reports no line in 3.11."""
+    jumps = (step for step in dis.get_instructions(code) if step.opcode in dis.hasjrel)
+    return any(jump.argval == jump.offset for jump in jumps)
 
 
 class _Watch:
@@ -61,6 +69,7 @@ class _Watch:
 
     def on_call(self, frame: FrameType, event: str, _: Any) -> Any:
         if is_students(frame):
+            frame.f_trace_opcodes = _spins(frame.f_code)
             return self.on_line
         if time.monotonic() > self.next_look:
             self.look_at_clock(frame)
