@@ -113,7 +113,7 @@ def test_what_is_not_on_the_site_is_in_no_public_file(site, unpacked):
         for exercise in exercises_in(read(path)["cells"]):
             private |= phrases(exercise.question.body) | phrases(exercise.solution.body)
     for path in [*ROOT.glob("chapters/*.*"), *ROOT.glob("chapters/reference/*.*")]:
-        private -= phrases(path.read_text())  # the book may use the same words
+        private -= phrases(path.read_text(errors="replace"))  # the book may use the same words
     assert private & phrases((unpacked / "instructor/exams/final/sheet.ipynb").read_text())
     for path in [
         *site.rglob("*"),
@@ -175,6 +175,7 @@ def test_the_student_pack_runs_in_a_new_environment(unpacked):
     run(sys.executable, "-m", "uv", "pip", "install", "-p", ".venv", "-r", "requirements.txt")
     installed = run(scripts / "python", "-c", "import cvxbook; print(cvxbook.__file__)")
     assert Path(installed.strip()).is_relative_to(folder)
+    run(scripts / "python", "-m", "cvxbook.publish.course", "--update", "../student.zip", ".")
 
     with ThreadPoolExecutor(cores()) as pool:
         list(

@@ -2,11 +2,9 @@
 
 import inspect
 import json
-import math
 import random
 import unicodedata
 from collections.abc import Callable
-from fractions import Fraction
 from types import SimpleNamespace
 from typing import Any
 
@@ -52,19 +50,6 @@ class Dice:
         return options[self.number(0, len(options) - 1)]
 
 
-def _as_meant(answer: Any) -> Any:
-    """Read a float such as 1/3 as that fraction, which is how a result found by hand is typed."""
-    if hasattr(answer, "tolist"):
-        answer = answer.tolist()
-    if isinstance(answer, list | tuple):
-        return [_as_meant(part) for part in answer]
-    if isinstance(answer, float) and math.isfinite(answer):
-        fraction = Fraction(answer).limit_denominator(100_000)
-        if math.isclose(fraction, answer, rel_tol=1e-13, abs_tol=1e-13):
-            return fraction
-    return answer
-
-
 def personal_marker(draw: Callable[[Dice], Numbers | None]) -> Callable[[Any], Exercise]:
     """Like `marker_with`, for numbers that ``draw`` makes from the student's dice.
 
@@ -84,7 +69,7 @@ def personal_marker(draw: Callable[[Dice], Numbers | None]) -> Callable[[Any], E
             return numbers
 
         def own_judge(*answer: Any) -> str | None:
-            return judge(SimpleNamespace(**given()), *_as_meant(answer))
+            return judge(SimpleNamespace(**given()), *answer)
 
         _, *parts = inspect.signature(judge).parameters.values()
         own_judge.__signature__ = inspect.Signature(parts)  # type: ignore[attr-defined]

@@ -5,7 +5,6 @@ from pathlib import Path
 from zipfile import BadZipFile
 
 from cvxbook.publish._execute import ChapterError
-from cvxbook.publish.course._packs import packs, write_zip
 from cvxbook.publish.course._update import update
 
 
@@ -24,8 +23,12 @@ def main(arguments: list[str] | None = None) -> None:
         if options.update:
             for path, new in update(*options.update).items():
                 print(f"Kept your {path}; the new version is {new}")
-            print(f"Updated {options.update[1]}. Now run there: pip install -r requirements.txt")
+            print(f"Updated {options.update[1]}")
+            print("Now run this there: pip install -r requirements.txt")
             return
+        # Only here, since a student who updates a pack lacks what it takes to write one.
+        from cvxbook.publish.course._packs import packs, write_zip
+
         build = options.book / "_build"
         for name, files in packs(options.book, build / "html").items():
             path = build / "course" / f"{name}.zip"
