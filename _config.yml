@@ -32,6 +32,7 @@ sphinx:
     - cvxbook.publish.theme
     - cvxbook.publish.course
     - cvxbook.publish.slides
+    - cvxbook.publish.live
   recursive_update: true
   config:
     hide_solutions: false  # true leaves the solutions out of the site and the PDF

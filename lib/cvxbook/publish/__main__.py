@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import os
 import sys
 from pathlib import Path
 
@@ -33,9 +34,27 @@ def main(arguments: list[str] | None = None) -> int:
 def book(root: Path) -> None:
     from cvxbook.publish._build import build
 
+    lack = _set_up_live_proofs()
+    if lack and os.environ.get("CI") == "true":
+        sys.exit(f"The runtime of the live proofs could not be set up. {lack}")
     if not build(root):
         sys.exit("The build failed: see the messages above.")
+    if lack:
+        print(f"The site has no live proofs, since their runtime could not be set up. {lack}")
     print(f"Open {(root / '_build/html/index.html').as_uri()}")
+
+
+def _set_up_live_proofs() -> str | None:
+    """Install their runtime, once. Returns the reason if that fails."""
+    from cvxbook.publish.live import _runtime
+
+    if not _runtime.is_installed():
+        print("Fetching and compiling the runtime of the live proofs...", flush=True)
+        try:
+            _runtime.install()
+        except _runtime.Unavailable as error:
+            return str(error)
+    return None
 
 
 def pdf(root: Path) -> None:

@@ -1,0 +1,9 @@
+// node compile.mjs FOLDER runs compile.py in Pyodide's Python, with the folder at /work.
+import { readFileSync } from "node:fs";
+import { loadPyodide } from "pyodide";
+
+const python = await loadPyodide();
+python.mountNodeFS("/work", process.argv[2]);
+python.runPython(readFileSync(new URL("compile.py", import.meta.url), "utf8"), {
+  globals: python.toPy({ __name__: "__main__" }),
+});

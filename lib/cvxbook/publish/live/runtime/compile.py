@@ -1,0 +1,51 @@
+"""Turn /work/source.zip into /work/compiled.zip, which starts about three times faster.
+
+Compiled files suit one version of Python, so this runs in Pyodide's. They are also twice the size
+of their source, so only the modules that a check loads are compiled.
+"""
+
+import ast
+import marshal
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import MAGIC_NUMBER
+from zipfile import ZipFile, ZipInfo
+
+HEADER = MAGIC_NUMBER + (1).to_bytes(4, "little") + bytes(8)  # "there is no source to compare"
+LOADED = """dataclasses difflib fractions hashlib json markdown_it.tree mdit_py_plugins.dollarmath
+pkgutil string symtable sympy sympy.assumptions.wrapper sympy.sets.setexpr sympy.tensor.tensor"""
+
+
+def without_docstrings(name: str, source: bytes) -> ast.Module:
+    """Docstrings are half of sympy. Python's own way to drop them would drop the asserts too."""
+    tree = ast.parse(source, name)
+    for node in () if "pyodide" in name else ast.walk(tree):  # Pyodide reads its own
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+            match node.body:
+                case [ast.Expr(ast.Constant(str()) as docstring), *_]:
+                    docstring.value = ""
+    return tree
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", SyntaxWarning)
+    sys.path.append("/work/source.zip")
+    for module in LOADED.split():
+        import_module(module)
+    paths = (getattr(module, "__file__", None) or "" for module in list(sys.modules.values()))
+    loaded = {path.partition(".zip/")[2] for path in paths}
+    with ZipFile("/work/source.zip") as old, ZipFile("/work/compiled.zip", "w") as new:
+        for name in sorted(old.namelist()):
+            if name in loaded:
+                tree = without_docstrings(name, old.read(name))
+                code = marshal.dumps(compile(tree, name, "exec", dont_inherit=True))
+                new.writestr(ZipInfo(f"{name}c"), HEADER + code)
+            elif name.endswith(".py"):
+                new.writestr(ZipInfo(name), ast.unparse(without_docstrings(name, old.read(name))))
+            else:
+                new.writestr(ZipInfo(name), old.read(name))
+
+
+if __name__ == "__main__":
+    main()
