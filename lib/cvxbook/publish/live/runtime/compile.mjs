@@ -2,8 +2,11 @@
 import { readFileSync } from "node:fs";
 import { loadPyodide } from "pyodide";
 
-const python = await loadPyodide();
-python.mountNodeFS("/work", process.argv[2]);
-python.runPython(readFileSync(new URL("compile.py", import.meta.url), "utf8"), {
-  globals: python.toPy({ __name__: "__main__" }),
-});
+try {
+  const python = await loadPyodide();
+  python.mountNodeFS("/work", process.argv[2]);
+  python.runPython(readFileSync(new URL("compile.py", import.meta.url), "utf8"));
+} catch (error) {
+  console.error(error.message.trim().split("\n").slice(-6).join("\n"));
+  process.exitCode = 1;
+}

@@ -8,19 +8,26 @@ import ast
 import marshal
 import sys
 import warnings
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import MAGIC_NUMBER
 from zipfile import ZipFile, ZipInfo
 
 HEADER = MAGIC_NUMBER + (1).to_bytes(4, "little") + bytes(8)  # "there is no source to compare"
-LOADED = """dataclasses difflib fractions hashlib json markdown_it.tree mdit_py_plugins.dollarmath
-pkgutil string symtable sympy sympy.assumptions.wrapper sympy.sets.setexpr sympy.tensor.tensor"""
+LOADED = """_ast_unparse dataclasses difflib fractions hashlib json markdown_it.tree
+mdit_py_plugins.dollarmath pkgutil string symtable sympy sympy.assumptions.wrapper
+sympy.physics.units sympy.sets.setexpr sympy.tensor.tensor"""
 
 
 def without_docstrings(name: str, source: bytes) -> ast.Module:
-    """Docstrings are half of sympy. Python's own way to drop them would drop the asserts too."""
+    """Docstrings are half of sympy. Python's own way to drop them would drop the asserts too.
+
+    The columns go as well: only a traceback's underlining uses them, and they compress badly.
+    """
     tree = ast.parse(source, name)
     for node in () if "pyodide" in name else ast.walk(tree):  # Pyodide reads its own
+        if hasattr(node, "col_offset"):
+            vars(node).update(col_offset=0, end_col_offset=0, end_lineno=vars(node)["lineno"])
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             match node.body:
                 case [ast.Expr(ast.Constant(str()) as docstring), *_]:
@@ -37,14 +44,14 @@ def main() -> None:
     loaded = {path.partition(".zip/")[2] for path in paths}
     with ZipFile("/work/source.zip") as old, ZipFile("/work/compiled.zip", "w") as new:
         for name in sorted(old.namelist()):
+            content = old.read(name)
             if name in loaded:
-                tree = without_docstrings(name, old.read(name))
-                code = marshal.dumps(compile(tree, name, "exec", dont_inherit=True))
-                new.writestr(ZipInfo(f"{name}c"), HEADER + code)
+                code = compile(without_docstrings(name, content), name, "exec", dont_inherit=True)
+                name, content = f"{name}c", HEADER + marshal.dumps(code)
             elif name.endswith(".py"):
-                new.writestr(ZipInfo(name), ast.unparse(without_docstrings(name, old.read(name))))
-            else:
-                new.writestr(ZipInfo(name), old.read(name))
+                with suppress(RecursionError):  # sympy has some very long sums
+                    content = ast.unparse(without_docstrings(name, content)).encode()
+            new.writestr(ZipInfo(name), content)
 
 
 if __name__ == "__main__":

@@ -17,13 +17,13 @@
     if (tag !== "math" && tag !== "display") {
       return element(TAGS.has(tag) ? tag : "span", "", ...children.map(build));
     }
-    const node = element(tag === "math" ? "span" : "div", "math");
+    const node = tag === "math" ? element("span", "math") : element("div", "formula");
     try {
       temml.render(String(children[0]), node, { displayMode: tag === "display", throwOnError: true });
     } catch {
       node.replaceChildren(element("code", "", String(children[0])));
     }
-    return node;
+    return tag === "math" ? node : element("div", "math", node);
   }
 
   class Box {
