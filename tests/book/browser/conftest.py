@@ -90,3 +90,11 @@ def pages(browser, site):
     files = {name: path for name, path in files.items() if not name.startswith(("_", "slides/"))}
     texts = {name: path.read_text(encoding="utf-8") for name, path in files.items()}
     return {name: text for name, text in texts.items() if 'http-equiv="Refresh"' not in text}
+
+
+@pytest.fixture(scope="package")
+def live_reader(reader, site):
+    """Like `reader`, for tests of the live proofs."""
+    if not (site / "live").exists():
+        pytest.skip("The site was built without the runtime of the live proofs.")
+    return reader
