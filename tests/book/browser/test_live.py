@@ -59,7 +59,8 @@ def test_each_cell_gives_what_the_book_shows_and_each_exercise_marks(tab, name):
             """(box) => {
               const body = box.parentElement.querySelector(":scope > .certificate-body");
               const printed = box.closest(".cell")?.querySelector(".output.stream pre");
-              return { formulas: body?.querySelectorAll(".math").length, printed: printed?.textContent };
+              const formulas = body?.querySelectorAll(".math").length;
+              return { formulas, printed: printed?.textContent };
             }"""
         )
         result = box.evaluate(CHECK, None)

@@ -56,8 +56,9 @@ def _arrange_code(notebook: NotebookNode) -> dict[int, list[int]]:
 
     Those are the cell of its statement, the silent cells right before it, and itself.
     """
-    cells, code_of, stated = notebook.cells, {}, {}
-    teaches_code = notebook.metadata.get("show_code", False)
+    cells, teaches_code = notebook.cells, notebook.metadata.get("show_code", False)
+    code_of: dict[int, list[int]] = {}
+    stated: dict[str, int] = {}
     free = set()
     for place, cell in enumerate(cells):
         if cell.cell_type == "markdown" and re.search(r"^:::+\{exercise", cell.source, re.M):
@@ -73,7 +74,7 @@ def _arrange_code(notebook: NotebookNode) -> dict[int, list[int]]:
             first = place
             while first - 1 in free and not cells[first - 1].outputs:
                 first -= 1
-            own = {stated.get(labels[0]), *range(first, place + 1)} & free
+            own = {stated.get(labels[0], place), *range(first, place + 1)} & free
             code_of[place], free = sorted(own), free - own
     for place in itertools.chain(*code_of.values()):
         _tag(cells[place], "remove-input")

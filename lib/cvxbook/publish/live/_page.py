@@ -52,7 +52,7 @@ class Page:
         """Those of some steps that are not imports, as their author wrote them."""
         pieces = []
         for step in (step for step in steps if not step.module):
-            first = min(node.lineno for node in [step.node, *_decorators(step.node)])
+            first = min([step.node.lineno, *(node.lineno for node in _decorators(step.node))])
             lines = self.code[step.cell].splitlines()[first - 1 : step.node.end_lineno]
             pieces.append("\n".join(lines) + "\n" * hasattr(step.node, "body"))
         return "\n".join(pieces).strip()

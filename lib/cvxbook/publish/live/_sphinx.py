@@ -34,7 +34,8 @@ def _add_scripts(app: Sphinx, page: str, template: str, context: Any, doctree: A
     if 'class="live"' in context.get("body", ""):
         for name in ("live-checker.js", "live-answers.js"):
             app.add_js_file(name, loading_method="defer")
-        app.add_js_file("live.js", loading_method="defer", **{"data-page": page})
+        attributes: dict[str, Any] = {"data-page": page}
+        app.add_js_file("live.js", loading_method="defer", **attributes)
 
 
 def _write_files(app: Sphinx, error: Exception | None) -> None:
