@@ -51,6 +51,7 @@ parts:
       - file: chapters/reference/notation
       - file: chapters/reference/concordance
       - file: chapters/reference/bibliography
+      - file: chapters/reference/browser
       - file: chapters/reference/own-problem
       - file: chapters/reference/writing-proofs
       - file: chapters/reference/api
