@@ -59,11 +59,12 @@ lint: $(READY)
 	$(PY) -m mypy
 	.venv/bin/lint-imports --no-cache
 
-bench: $(READY)
+bench: book
 	$(INSTALL) -c requirements.txt -r tests/benchmarks/requirements.txt
 	$(PY) tests/benchmarks/run.py
 	$(PY) tests/benchmarks/decisions.py
 	$(PY) tests/benchmarks/marking.py
+	$(PY) tests/benchmarks/live.py
 
 # Keeps the present pins where it can. To move them all: make pins UPGRADE=--upgrade
 pins: $(READY)

@@ -1,3 +1,3 @@
-"""The benchmark is a script, not a test: `make bench` runs it."""
+"""The benchmarks are scripts, not tests: `make bench` runs them."""
 
-collect_ignore = ["decisions.py", "marking.py", "run.py"]
+collect_ignore = ["decisions.py", "live.py", "marking.py", "pages.py", "run.py"]
