@@ -65,6 +65,7 @@ bench: book
 	$(PY) tests/benchmarks/decisions.py
 	$(PY) tests/benchmarks/marking.py
 	$(PY) tests/benchmarks/live.py
+	$(PY) tests/benchmarks/pages.py
 
 # Keeps the present pins where it can. To move them all: make pins UPGRADE=--upgrade
 pins: $(READY)

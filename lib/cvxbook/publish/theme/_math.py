@@ -7,12 +7,13 @@ from xml.etree.ElementTree import Element, fromstring, tostring
 
 from math_core import LatexError, LatexToMathML
 
-SHORT = 16  # an inline formula with no more characters than this stays on one line
-LONG = 30  # a display, or a side of an inline formula, with more may not fit a phone
+SHORT = 16  # a formula with no more characters than this stays on one line
+LONG = 30  # a side of an inline formula with more may not fit a phone
 
 _CONVERTER = LatexToMathML(fancy_error=False, allow_unreliable_rendering=True)
 _RELATIONS = set("=≠<>≤≥≈∈∉⊂⊆⪯⪰→↦⇒⟹⇔⟺≔")
 _SIGNS = set("+−±")
+_BREAKS = ["quad", "relation", "sign"]
 _SCRIPTS = {"msub", "msup", "msubsup"}
 # What math-core lacks, in terms of what it has.
 _SYNONYMS = {
@@ -34,8 +35,12 @@ def mathml(tex: str, display: bool = False) -> str:
     """
     math = _parse(tex, display)
     if display:
-        if _length(math) > LONG:
-            math[:] = _wrap(list(math), ["quad", "relation", "sign"])
+        if len(math) == 1 and math[0].tag == "mtable":
+            for cell in math.findall("mtable/mtr/mtd[@class='left']"):
+                if _length(cell) > SHORT:
+                    cell[:] = [_row(_wrap(list(cell), _BREAKS), **{"class": "wraps"})]
+        elif _length(math) > SHORT:
+            math[:] = _wrap(list(math), _BREAKS)
             math.set("class", "wraps")
         return _html(math)
     pieces = [list(math)]

@@ -14,15 +14,19 @@
     return block.clientWidth;
   }
 
+  // Measuring what is folded away would make the browser lay it out.
+  const shown = (selector) =>
+    [...article.querySelectorAll(selector)].filter((box) => box.checkVisibility?.() ?? true);
+
   function update() {
     // All measuring comes before all changing, so that the page is laid out once for each.
-    const inline = [...article.querySelectorAll("span.math")];
+    const inline = shown("span.math");
     const wide = inline.map((box) =>
       [...box.children].some((piece) => piece.getBoundingClientRect().width > room(box)),
     );
     inline.forEach((box, i) => box.classList.toggle("too-wide", wide[i]));
     const boxes = Object.entries(names).flatMap(([selector, name]) =>
-      [...article.querySelectorAll(selector)].map((box) => ({
+      shown(selector).map((box) => ({
         box,
         name,
         scrolls: box.scrollWidth > box.clientWidth,
