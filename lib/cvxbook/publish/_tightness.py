@@ -18,10 +18,10 @@ KAPPA = 10
 OUT_OF_SPAN = {ProximalPoint: "proximal steps", FrankWolfe: "linear minimization"}
 
 
-def constants(rate: Rate, T: int) -> SimpleNamespace:
-    """α = 1/KAPPA and the other constants are 1, with the rate's parameters at their defaults."""
+def constants(rate: Rate, T: int, kappa: int = KAPPA) -> SimpleNamespace:
+    """α = 1/κ and the other constants are 1, with the rate's parameters at their defaults."""
     c = SimpleNamespace(**dict.fromkeys(["beta", "G", "R", "D", "h0", "sigma", "L"], 1.0))
-    c.T, c.kappa, c.alpha, c.f_star = T, float(KAPPA), 1 / KAPPA, 0.0
+    c.T, c.kappa, c.alpha, c.f_star = T, float(kappa), 1 / kappa, 0.0
     for name, parameter in rate.parameters.items():
         setattr(c, name, parameter.default(c))
     return c

@@ -84,7 +84,8 @@ class BookDomain(Domain):
     def get_objects(self) -> Iterator[tuple[str, str, str, str, str, int]]:
         for label, entry in statements(self.env).items():
             if entry.title:
-                yield f"statement-{label}", entry.title, entry.kind, entry.docname, label, 0
+                title = "".join(map(_as_text, entry.title_nodes)) or entry.title
+                yield f"statement-{label}", title, entry.kind, entry.docname, label, 0
 
     def resolve_xref(
         self,
@@ -101,10 +102,20 @@ class BookDomain(Domain):
             return None
         if typ == "name":
             return nodes.inline(text=reference_text(env, target))
+        if typ == "link":  # around content that a directive made, such as a formula
+            return make_refnode(builder, fromdocname, entry.docname, target, contnode)
         return badge(entry, builder, fromdocname)
 
     def resolve_any_xref(self, *args: Any, **kwargs: Any) -> list[tuple[str, nodes.Element]]:
         return []
+
+
+def _as_text(node: nodes.Node) -> str:
+    from cvxbook.publish.theme._math import plain
+
+    if isinstance(node, nodes.math):
+        return plain(node.astext())
+    return "".join(map(_as_text, node.children)) if node.children else node.astext()
 
 
 def pages(env: BuildEnvironment) -> dict[str, Page]:

@@ -88,6 +88,41 @@ class Concordance(_Generated):
         return [table("concordance", widths, rows)] if rows else []
 
 
+def _row_anchor(rate: Rate) -> str:
+    return f"row-{rate_label(rate.name)}"
+
+
+class Grid(_Generated):
+    """``{book:grid}`` sets methods against classes. A cell leads to its rows in ``{book:rates}``."""
+
+    def run(self) -> list[nodes.Node]:
+        from cvxbook.publish.extension._grid import CLASSES, floor_order, grid
+
+        rows = [
+            [_line(nodes.Text(method)), *map(self.cell, cells.values())]
+            for method, cells in grid().items()
+        ]
+        rows.append([_line(nodes.Text("Lower bound"))])
+        for name in CLASSES:
+            tex, label = floor_order(name), f"lower-bound-{name.replace('_', '-')}"
+            link = pending_xref("", refdomain="book", reftype="link", reftarget=label)
+            link += nodes.inline("", "", nodes.math(text=tex or ""))
+            rows[-1].append(_line(link) if tex else [])
+        widths = {"Method": 25} | dict.fromkeys(CLASSES.values(), 15)
+        return [table("rates-grid", widths, rows)]
+
+    def cell(self, cell: list[Rate]) -> Cell:
+        from cvxbook.publish.extension._grid import order
+
+        if not cell:
+            return []
+        link = nodes.reference(refid=_row_anchor(cell[0]), reftitle=cell[0].title, internal=True)
+        link += nodes.math(text=order(cell[0]))
+        if len(cell) > 1:
+            link += nodes.inline(text=f" ({len(cell)})", classes=["rates-count"])
+        return _line(link)
+
+
 class Rates(_Generated):
     """``{book:rates}`` has a row for each rate in ``cvxbook.rates``."""
 
@@ -95,11 +130,20 @@ class Rates(_Generated):
 
     def run(self) -> list[nodes.Node]:
         from cvxbook.publish._tightness import ratios
+        from cvxbook.publish.extension._grid import grid
 
         kept = Path(self.env.app.outdir).parent / ".executed" / "worst-cases.json"
         found = ratios(kept, self.config.cvxbook_library)
-        rows = [[*map(self.myst, self.cells(rate, found.get(rate.name)))] for rate in rates.ALL]
-        return [table("rates", self.widths, rows)]
+        result: list[nodes.Node] = []
+        for method, cells in grid().items():
+            rows = []
+            for rate in (rate for cell in cells.values() for rate in cell):
+                rows.append([*map(self.myst, self.cells(rate, found.get(rate.name)))])
+                line = rows[-1][0][0]
+                assert isinstance(line, nodes.paragraph)
+                line.insert(0, nodes.target(ids=[_row_anchor(rate)]))
+            result += [nodes.rubric(text=method), table("rates", self.widths, rows)]
+        return result
 
     def cells(self, rate: Rate, ratios: list[float] | None) -> list[str]:
         from cvxbook.proof import Theorem
@@ -206,6 +250,6 @@ def _badge(status: str, row: str) -> nodes.reference:
 
 
 def setup(app: Sphinx) -> None:
-    for directive in (Ledger, Concordance, Rates, Rules, Trusted):
+    for directive in (Ledger, Concordance, Grid, Rates, Rules, Trusted):
         app.add_directive_to_domain("book", directive.__name__.lower(), directive)
     app.add_post_transform(FillLedger)

@@ -10,16 +10,24 @@ from sphinx.util import logging
 from sphinx.util.math import get_node_equation_number
 from sphinx.writers.html5 import HTML5Translator
 
-from cvxbook.publish.theme._math import mathml
+from cvxbook.publish.theme._math import mathml, plain
 
 logger = logging.getLogger(__name__)
 
 
 def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (_visit_inline, None), (_visit_display, None))
+    app.connect("doctree-resolved", _spell_titles)
     app.connect(
         "config-inited", lambda app, config: setattr(config, "html_math_renderer", "mathml")
     )
+
+
+def _spell_titles(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """The search lists a title by its text, which should not be TeX."""
+    for title in doctree.findall(nodes.title) if app.builder.name == "html" else ():
+        for formula in title.findall(nodes.math):
+            formula[:] = [nodes.Text(plain(formula.setdefault("tex", formula.astext())))]
 
 
 def _draw(node: nodes.Element, tex: str, display: bool, page: str | None) -> str:
@@ -35,12 +43,12 @@ def _page(self: HTML5Translator) -> str | None:
 
 
 def _start(self: HTML5Translator, node: nodes.Element, tag: str) -> str:
-    source: dict[str, Any] = {"data-tex": node.astext().strip()}
+    source: dict[str, Any] = {"data-tex": node.get("tex", node.astext()).strip()}
     return self.starttag(node, tag, "", CLASS="math notranslate", **source)
 
 
 def _visit_inline(self: HTML5Translator, node: nodes.math) -> None:
-    drawn = _draw(node, node.astext(), False, _page(self))
+    drawn = _draw(node, node.get("tex", node.astext()), False, _page(self))
     # A browser may break the line after any formula, and strand a period on the next one.
     if marks := escape(node.get("punctuation", "")):
         start, wbr, last = drawn.rpartition("<wbr>")

@@ -53,6 +53,34 @@ def mathml(tex: str, display: bool = False) -> str:
     return "<wbr>".join(_html(_row(piece, "math", **math.attrib)) for piece in pieces)
 
 
+def plain(tex: str) -> str:
+    r"""Return a formula as a line of text, for a search result. A faulty one is left as it is.
+
+    >>> plain(r"\frac{\ell_1}{\sqrt{T + 1}}")
+    'ℓ₁/√(T+1)'
+    """
+    try:
+        return _text(_parse(tex, False))
+    except ValueError:
+        return tex
+
+
+def _text(element: Element) -> str:
+    parts = [_text(child) for child in element]
+    closed = [f"({part})" if re.search("[-−+/ ]", part) else part for part in parts]
+    match element.tag:
+        case "msqrt":
+            return f"√({''.join(parts)})" if _length(element) > 1 else f"√{''.join(parts)}"
+        case "mfrac":
+            return "/".join(closed)
+        case "msub" | "msup" if parts[1].isdigit():
+            digits = "₀₁₂₃₄₅₆₇₈₉" if element.tag == "msub" else "⁰¹²³⁴⁵⁶⁷⁸⁹"
+            return parts[0] + parts[1].translate(str.maketrans("0123456789", digits))
+        case "msub" | "msup":
+            return ("_" if element.tag == "msub" else "^").join(closed)
+    return (element.text or "").replace("\N{FUNCTION APPLICATION}", " ") + "".join(parts)
+
+
 def _parse(tex: str, display: bool) -> Element:
     source = tex
     for name, synonym in _SYNONYMS.items():

@@ -53,6 +53,7 @@
 
   addEventListener("load", async () => {
     await document.fonts.ready;
+    document.documentElement.classList.remove("opening");
     update();
     // Turning the phone and unfolding a box both change the article's size.
     new ResizeObserver(() => requestAnimationFrame(update)).observe(article);
