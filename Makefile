@@ -19,8 +19,9 @@ book: $(READY)
 slides: book
 	@echo "The slides are at _build/html/slides/index.html"
 
+# make pdf EDITION=complete, or EDITION="print complete"
 pdf: $(READY)
-	$(PY) -m cvxbook.publish pdf
+	$(PY) -m cvxbook.publish pdf --edition $(or $(EDITION),print)
 
 course: book
 	$(PY) -m cvxbook.publish.course

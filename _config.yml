@@ -36,6 +36,13 @@ sphinx:
   recursive_update: true
   config:
     hide_solutions: false  # true leaves the solutions out of the site and the PDF
+    also_in_print:  # the printed edition has the numbered chapters, and these pages
+      - chapters/preface
+      - chapters/reading-a-proof
+      - chapters/reference/rates
+      - chapters/reference/notation
+      - chapters/reference/concordance
+      - chapters/reference/bibliography
     exercise_style: solution_follow_exercise
     language: en
     project: Checked Descent

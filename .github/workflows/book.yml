@@ -29,7 +29,7 @@ jobs:
       - name: Build the site and the PDF, and run every test
         run: .ci/run
       - name: Put the PDF beside the site
-        run: cp _build/checked-descent.pdf _build/html/
+        run: cp _build/checked-descent*.pdf _build/html/
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html

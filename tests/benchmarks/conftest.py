@@ -1,3 +1,3 @@
 """The benchmarks are scripts, not tests: `make bench` runs them."""
 
-collect_ignore = ["decisions.py", "live.py", "marking.py", "pages.py", "pages.py", "run.py"]
+collect_ignore = ["decisions.py", "live.py", "marking.py", "pages.py", "run.py"]

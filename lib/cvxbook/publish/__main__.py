@@ -4,6 +4,7 @@ import argparse
 import gc
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 
@@ -13,7 +14,8 @@ def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m cvxbook.publish")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("book", help="execute the notebooks and build _build/html")
-    commands.add_parser("pdf", help="execute the notebooks and build the PDF")
+    paper = commands.add_parser("pdf", help="execute the notebooks and build the PDF")
+    paper.add_argument("--edition", nargs="+", choices=["print", "complete"], default=["print"])
     again = commands.add_parser("refresh", help="run notebooks again and store their outputs")
     again.add_argument("chapters", nargs="*", help="names or paths; all of them by default")
     options = parser.parse_args(arguments)
@@ -23,8 +25,10 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         if options.command == "refresh":
             refresh(root, options.chapters)
+        elif options.command == "pdf":
+            pdf(root, options.edition)
         else:
-            (book if options.command == "book" else pdf)(root)
+            book(root)
     except _execute.ChapterError as error:
         print(error, file=sys.stderr)
         return 1
@@ -57,10 +61,11 @@ def _set_up_live_proofs() -> str | None:
     return None
 
 
-def pdf(root: Path) -> None:
-    from cvxbook.publish._pdf import make_pdf
+def pdf(root: Path, editions: Sequence[str] = ("print",)) -> None:
+    from cvxbook.publish._pdf import make_pdfs
 
-    print(f"Open {make_pdf(root).as_uri()}")
+    for path in make_pdfs(root, editions):
+        print(f"Open {path.as_uri()}")
 
 
 def refresh(root: Path, chapters: list[str]) -> None:

@@ -4,12 +4,15 @@ import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from cvxbook.publish._build import build
 
 NAME = "checked-descent"
+EDITIONS = {"print": f"{NAME}.pdf", "complete": f"{NAME}-complete.pdf"}
 TOLERANCE = 20  # points by which a line may enter the margin, which is 72 points wide
 NEEDS_TEX = """The PDF needs XeLaTeX, latexmk and two font families. On Debian or Ubuntu:
 
@@ -19,16 +22,32 @@ NEEDS_TEX = """The PDF needs XeLaTeX, latexmk and two font families. On Debian o
 Elsewhere, install TeX Live or MacTeX, and the font DejaVu Sans Mono."""
 
 
-def make_pdf(root: Path, **settings: Any) -> Path:
-    """Write ``_build/checked-descent.pdf`` and return its path, or exit with the reason."""
+def make_pdfs(root: Path, editions: Sequence[str] = ("print",), **settings: Any) -> list[Path]:
+    """Write these editions into ``_build`` and return their paths, or exit with the reason."""
     if not (shutil.which("latexmk") and shutil.which("xelatex")):
         sys.exit(NEEDS_TEX)
-    folder, result = root / "_build" / "latex", root / "_build" / f"{NAME}.pdf"
-    result.unlink(missing_ok=True)  # its badges may no longer be true
-    shutil.rmtree(folder, ignore_errors=True)
-    if not build(root, "latex", **settings):
-        sys.exit("The build failed: see the messages above.")
+    written = root / "_build" / "latex"
+    folders = {written.with_name(f"latex-{edition}"): edition for edition in editions}
+    results = [written.with_name(EDITIONS[edition]) for edition in folders.values()]
+    for result in results:
+        result.unlink(missing_ok=True)  # its badges may no longer be true
+    for folder, edition in folders.items():
+        for old in (written, folder):
+            shutil.rmtree(old, ignore_errors=True)
+        if not build(root, "latex", pdf_edition=edition, **settings):
+            sys.exit("The build failed: see the messages above.")
+        written.rename(folder)
     print("Typesetting...", flush=True)
+    with ThreadPoolExecutor() as pool:
+        return list(pool.map(_typeset, folders, results))
+
+
+def make_pdf(root: Path, edition: str = "print", **settings: Any) -> Path:
+    """Write one edition and return its path."""
+    return make_pdfs(root, [edition], **settings)[0]
+
+
+def _typeset(folder: Path, result: Path) -> Path:
     command = ["latexmk", "-norc", "-xelatex", "-interaction=nonstopmode", "-halt-on-error", NAME]
     run = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
     log_file = folder / f"{NAME}.log"
@@ -50,5 +69,5 @@ def flaws(log: str) -> list[str]:
     ['Overfull \\vbox (90.0pt too high)']
     """
     boxes = re.finditer(r"^Overfull \\[hv]box \(([\d.]+)pt.*", log, re.MULTILINE)
-    lost = re.findall(r"^(?:Missing character|LaTeX Warning: Hyper reference).*", log, re.MULTILINE)
+    lost = re.findall(r"(?m)^(?:Missing character|LaTeX Warning: (?:Hyper r|R)eference).*", log)
     return [box[0] for box in boxes if float(box[1]) > TOLERANCE] + sorted(set(lost))

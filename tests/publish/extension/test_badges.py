@@ -65,7 +65,8 @@ def test_the_pdf_has_the_numbers_of_the_site_and_whole_certificates(edited):
     exercise = ":::{exercise}\n:label: sum\nAdd.\n:::\n\nDo {ref}`sum`."
     edited.write("chapters/index.md", "# Front\n\nSee {prf:ref}`in-words` and {numref}`%s <sum>`.")
     edited.write("chapters/one.md", f"{edited.one}\n$${wide}$$\n\n{exercise}\n")
-    text = subprocess.check_output(["pdftotext", make_pdf(edited.root, quiet=True), "-"]).decode()
+    pdf = make_pdf(edited.root, "complete", quiet=True)
+    text = subprocess.check_output(["pdftotext", pdf, "-"]).decode()
     for expected in ("Second part", "See Lemma 1.3 and 1.1", "Theorem 2.2 (Cauchy", "Part 9 of 9"):
         assert expected in text
     assert "Do Exercise 1.1" in text

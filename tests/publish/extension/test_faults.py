@@ -1,6 +1,7 @@
 """Nothing earns a badge that it should not, and no badge outlives its proof."""
 
 import os
+import re
 
 import nbformat
 
@@ -34,6 +35,14 @@ def test_a_false_proof_fails_despite_its_stored_outputs_and_takes_down_the_site(
     assert "two.ipynb failed" in message and "ProofError" in message
     assert not list(edited.site.rglob("chapters/**/*.html"))
     assert not (edited.site / "ledger.json").exists()
+
+
+def test_a_formula_that_cannot_be_drawn_is_named_with_its_page(edited, capsys):
+    edited.write("chapters/one.md", edited.one + "\nText $\\nosuch x$.\n")
+    edited.write_two([*edited.two, "from IPython.display import Math\nMath('y^2^3')"])
+    message = faults(edited, capsys)
+    assert re.search(r"one\.md.*\$\\nosuch x\$ cannot be drawn", message)
+    assert re.search(r"two\.ipynb.*y\^2\^3\$ cannot be drawn", message)
 
 
 def test_a_change_to_the_library_executes_the_chapters_again(edited, capsys, monkeypatch):

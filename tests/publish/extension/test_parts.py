@@ -90,9 +90,10 @@ def test_faults_are_all_named(joint, capsys):
     not (shutil.which("latexmk") and shutil.which("pdftotext")), reason="needs TeX and poppler"
 )
 def test_the_pdf_has_the_references_and_their_targets(joint):
-    text = subprocess.check_output(["pdftotext", make_pdf(joint.root, quiet=True), "-"]).decode()
+    pdf = make_pdf(joint.root, "complete", quiet=True)
+    text = subprocess.check_output(["pdftotext", pdf, "-"]).decode()
     assert "See Theorem 2.3(b), this and Lemma 2.1" in text and "(b) Loose" in text
-    (source,) = (joint.root / "_build/latex").glob("*.tex")
+    (source,) = (joint.root / "_build/latex-complete").glob("*.tex")
     tex = source.read_text("utf-8")
     for target in ("chapters/two:rate-loose", "chapters/one:old"):
         assert rf"\label{{\detokenize{{{target}}}}}" in tex

@@ -50,12 +50,12 @@ def order(rate: Rate, bound: Callable[[Any], Any] | None = None) -> str:
         return float((bound or rate.bound)(constants(rate, T, kappa)))
 
     early, late = 2_000, 200_000
-    if at(late) >= at(early) / 2:
-        return STALLS
     if at(late) < 1e-30:
         speeds = [log(at(100, kappa) / at(200, kappa)) for kappa in (100, 10_000)]
         power = log(speeds[0] / speeds[1], 100)
         misfits = {tex: power - p for tex, p in _LINEAR.items()}
+    elif at(late) >= at(early) / 2:
+        return STALLS
     else:
         fall = at(late) / at(early)
         misfits = {tex: log(fall * f(early) / f(late)) for tex, f in _SUBLINEAR.items()}

@@ -15,10 +15,18 @@ from sphinx_proof.nodes import NODE_TYPES, unenumerable_node
 from cvxbook.publish.extension._boxes import certificate, summary, written_proof
 from cvxbook.publish.extension._cells import FOLDED
 from cvxbook.publish.extension._domain import reference_text
+from cvxbook.publish.extension._print import in_edition
 
 STYLE = Path(__file__).with_name("cvxbook.sty")
 LONG_TABLE = 20  # a table with more rows may break across pages
 SUBTITLE = "First-order convex optimization, proved and run"
+EDITIONS = {
+    "print": "This edition has the text, the proofs and the exercises, with one still of each "
+    "interactive figure. The code, the checker's certificates and the manual of the library are on "
+    "the book's site, and in its complete edition.",
+    "complete": "This complete edition shows one still of each interactive figure, and leaves out "
+    "the set-up and drawing code that the site folds away.",
+}
 
 
 def setup(app: Sphinx) -> None:
@@ -45,7 +53,7 @@ def _configure(app: Sphinx, config: Config) -> None:
         "fontpkg": "",
         "fncychap": "",
         "preamble": r"\usepackage{cvxbook}",
-        "maketitle": rf"\booktitlepage{{{SUBTITLE}}}",
+        "maketitle": rf"\booktitlepage{{{SUBTITLE}}}{{{EDITIONS[config.pdf_edition]}}}",
         "makeindex": "",
         "printindex": "",
     } | config.latex_elements
@@ -100,9 +108,15 @@ class Layout(SphinxPostTransform):
         # Sphinx takes the first title for that of the book, and does not print it.
         book = nodes.section("", nodes.title(text=self.config.project))
         self.document.replace(front, book)
-        book += [_tex(r"\bookchapter{}"), front]
+        if in_edition(self.env, self.config.root_doc):
+            book += [_tex(r"\bookchapter{}"), front]
+        chapters = [page for page in chapters if in_edition(self.env, page["docname"])]
         parts = self.config.external_site_map.root.subtrees
-        captions = {part.items[0]: part.caption for part in parts if part.caption}
+        captions = {
+            next((name for name in part.items if in_edition(self.env, name)), None): part.caption
+            for part in parts
+            if part.caption
+        }
         for chapter in chapters:
             docname = chapter["docname"]
             if docname in captions:

@@ -28,7 +28,7 @@
     const copy = (isPart ? target.closest(".admonition") : target).cloneNode(true);
     const each = (selector, act) => copy.querySelectorAll(selector).forEach(act);
     if (isPart) each(".statement-part", (part) => part.id === id || part.remove());
-    each(".headerlink, .live, script, textarea, button, [role=status]", (extra) => extra.remove());
+    each(".headerlink, .live, .live-note, .cell, script", (extra) => extra.remove());
     for (const name of ["href", "src"]) {
       each(`[${name}]`, (it) => it.setAttribute(name, new URL(it.getAttribute(name), link.href)));
     }
