@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)
 PAGE = "chapters/acceleration.html"
-ELSEWHERE = "a.previewed[href$='.html#descent-lemma']:visible"
+ELSEWHERE = "a.previewed[href$='.html#rate-smooth']:visible"
 
 
 @pytest.mark.parametrize("disk", [False, True], ids=["served", "disk"])
@@ -21,7 +21,7 @@ def test_hovering_shows_a_statement_of_another_page_and_nothing_loads_before(rea
     expect(preview).to_be_in_viewport(ratio=1)
     shown = preview.locator(".admonition").text_content()
     preview.get_by_role("link", name="Go there").click()
-    assert page.locator("#descent-lemma:target").text_content() == shown
+    assert page.locator("#rate-smooth:target").text_content() == shown
     assert tab.errors == tab.outside == []
 
 
@@ -45,7 +45,7 @@ def test_the_keyboard_opens_enters_and_closes_it(reader, site):
     expect(preview).to_have_count(0)
     expect(link).to_be_focused()
     page.keyboard.press("Enter")
-    expect(page).to_have_url(re.compile("#descent-lemma$"))
+    expect(page).to_have_url(re.compile("#rate-smooth$"))
 
 
 def test_a_first_tap_previews_and_a_second_goes_there(reader, site):
@@ -59,14 +59,14 @@ def test_a_first_tap_previews_and_a_second_goes_there(reader, site):
     expect(preview).to_be_visible()
     assert page.url.endswith(PAGE)
     link.tap()
-    expect(page).to_have_url(re.compile("#descent-lemma$"))
+    expect(page).to_have_url(re.compile("#rate-smooth$"))
 
 
 def test_a_tap_follows_the_link_if_the_preview_cannot_load(reader, site):
     page = reader(site, phone=True).open(PAGE)
     page.route("**/*.previews.js", lambda route: route.abort())
     page.locator(ELSEWHERE).first.tap()
-    expect(page).to_have_url(re.compile("#descent-lemma$"))
+    expect(page).to_have_url(re.compile("#rate-smooth$"))
 
 
 def test_a_part_comes_with_its_hypotheses_and_links_that_work(reader, site):
@@ -97,4 +97,4 @@ def test_without_scripts_a_reference_is_a_link(reader, site):
     tab = reader(site, java_script_enabled=False)
     tab.page.goto(tab.base + PAGE)
     tab.page.locator(ELSEWHERE).first.click()
-    expect(tab.page).to_have_url(re.compile("#descent-lemma$"))
+    expect(tab.page).to_have_url(re.compile("#rate-smooth$"))

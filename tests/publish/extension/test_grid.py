@@ -16,7 +16,7 @@ def test_each_rate_is_in_one_cell_and_the_classical_orders_lead():
     assert sorted(names) == sorted(rate.name for rate in rates.ALL)
     leading = {m: [order(cell[0]) for cell in row.values() if cell] for m, row in rows.items()}
     assert leading["(Sub)gradient"] == [ROOT, "1/T", "1/T", "1/T", r"e^{-cT/\kappa}"]
-    assert leading["(Sub)gradient, online"] == [ROOT, r"\ln T/T"]
+    assert leading["(Sub)gradient, online"] == [ROOT, r"(\ln T)/T"]
     assert leading["Nesterov"] == ["1/T^2", FAST]
     assert leading["Stochastic"] == [ROOT, "1/T", r"\text{stalls}", r"\text{stalls}"]
     assert [*map(floor_order, CLASSES)] == [ROOT, "1/T", None, "1/T^2", FAST]

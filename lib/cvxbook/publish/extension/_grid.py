@@ -31,9 +31,9 @@ _LINEAR = {r"e^{-cT/\sqrt{\kappa}}": 0.5, r"e^{-cT/\kappa}": 1.0}  # with the po
 _SUBLINEAR: dict[str, Callable[[int], float]] = {
     "1/T^2": lambda T: 1 / T**2,
     "1/T": lambda T: 1 / T,
-    r"\ln T/T": lambda T: log(T) / T,
+    r"(\ln T)/T": lambda T: log(T) / T,
     r"1/\sqrt{T}": lambda T: 1 / sqrt(T),
-    r"\ln T/\sqrt{T}": lambda T: log(T) / sqrt(T),
+    r"(\ln T)/\sqrt{T}": lambda T: log(T) / sqrt(T),
 }
 STALLS = r"\text{stalls}"
 ORDERS = [*_LINEAR, *_SUBLINEAR, STALLS]  # from the fastest
