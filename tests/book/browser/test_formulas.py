@@ -34,7 +34,7 @@ def test_an_anchor_far_down_lands_at_the_top_of_the_screen(reader, site):
 
 
 def test_a_search_result_has_no_tex(reader, site):
-    page = reader(site).open("search.html?q=measures+shape")
+    page = reader(site).open("search.html?q=measures+shape,+not+steepness")
     expect(page.locator("#search-results")).to_contain_text("Pitfall: κ measures shape")
 
 

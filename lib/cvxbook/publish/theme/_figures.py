@@ -38,6 +38,8 @@ class Captions(SphinxTransform):
             image = forms["image/png"].next_node(nodes.image)
             image["alt"], image["panels"] = picture[2], int(picture[1])
             figure = nodes.figure(classes=["cvx-figure"])
+            if "text/html" in forms and self.app.builder.format == "latex":
+                words = [*words, nodes.Text(" On the site, this figure has a slider.")]
             output.parent.remove(following)
             output.parent.replace(output, figure)
             figure += [output, nodes.caption("", "", *words)]

@@ -67,7 +67,7 @@ def plain(tex: str) -> str:
 
 def _text(element: Element) -> str:
     parts = [_text(child) for child in element]
-    closed = [f"({part})" if re.search("[-−+/ ]", part) else part for part in parts]
+    closed = [f"({part})" if re.match("[^(]+[−+/ ]", part) else part for part in parts]
     match element.tag:
         case "msqrt":
             return f"√({''.join(parts)})" if _length(element) > 1 else f"√{''.join(parts)}"
@@ -112,7 +112,9 @@ def _has_bare_rows(tex: str) -> bool:
 
 
 def _mend(element: Element) -> None:
-    """Mark what math.css has to correct, and shorten what is repeated."""
+    """Soften a negative space, and leave the alignment of columns to math.css."""
+    if element.get("style") == "margin-left:-0.16666667em;":  # at its full width, letters touch
+        element.set("style", "margin-left:-0.1em")
     if element.tag == "mtd":
         style = element.get("style", "")
         for side, other in (("right", "end"), ("left", "start")):
