@@ -72,7 +72,7 @@ def test_a_tap_follows_the_link_if_the_preview_cannot_load(reader, site):
 def test_a_part_comes_with_its_hypotheses_and_links_that_work(reader, site):
     tab = reader(site)
     page = tab.open("chapters/reference/rates.html")
-    page.locator("a.previewed[href$='#rate-projected-average']").first.hover()
+    page.locator("a.previewed[href$='#rate-projected-linear-distance']").first.hover()
     preview = page.locator("#preview")
     expect(preview.locator(".statement-part")).to_have_count(1)
     expect(preview.locator(".statement-part")).to_contain_text("(b)")

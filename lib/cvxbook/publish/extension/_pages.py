@@ -12,7 +12,6 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.nodes import make_refnode
 
-from cvxbook import rates
 from cvxbook.publish._execute import LIBRARY
 from cvxbook.publish._records import escape, rate_label
 from cvxbook.publish._source import lines_of_code, summary
@@ -93,7 +92,7 @@ def _row_anchor(rate: Rate) -> str:
 
 
 class Grid(_Generated):
-    """``{book:grid}`` sets methods against classes. A cell leads to its rows in ``{book:rates}``."""
+    """``{book:grid}`` has methods against classes. Its cells lead into ``{book:rates}``."""
 
     def run(self) -> list[nodes.Node]:
         from cvxbook.publish.extension._grid import CLASSES, floor_order, grid

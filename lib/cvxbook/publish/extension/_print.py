@@ -1,4 +1,4 @@
-"""The edition to print: no certificates, folded code or software pages, and solutions at the back."""
+"""The edition to print: no certificates, folded code or manual, and the solutions at the back."""
 
 from typing import Any
 
@@ -111,6 +111,4 @@ class SolutionsAtTheBack(_ForPrint):
             *name,
             _tex(rf"\bookturn{{{here}}}{{{there}}}{{Exercise}}"),
         ]
-        exercise.next_node(nodes.title).append(
-            _tex(rf"\bookturn{{{there}}}{{{here}}}{{Solution}}")
-        )
+        exercise.next_node(nodes.title).append(_tex(rf"\bookturn{{{there}}}{{{here}}}{{Solution}}"))
