@@ -103,7 +103,7 @@ class BookDomain(Domain):
         if typ == "name":
             return nodes.inline(text=reference_text(env, target))
         if typ == "link":  # around content that a directive made, such as a formula
-            return make_refnode(builder, fromdocname, entry.docname, target, contnode)
+            return make_refnode(builder, fromdocname, entry.docname, target, contnode, entry.title)
         return badge(entry, builder, fromdocname)
 
     def resolve_any_xref(self, *args: Any, **kwargs: Any) -> list[tuple[str, nodes.Element]]:
