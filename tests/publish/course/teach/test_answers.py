@@ -77,6 +77,11 @@ def answered_below_the_marker(work):
     work.insert(RIGHT[CYCLE], CYCLE, "mark", below=True)
 
 
+def function_apart_from_its_blank(work):
+    work.answer(CLIP, "def project(y):\n    raise NotImplementedError  # your code here")
+    work.cells.append(code(RIGHT[CLIP]))
+
+
 def moved_to_the_ends(work):
     work.cells.append(work.take(CYCLE))
     work.cells.insert(0, work.take(DECREASE))
@@ -154,6 +159,7 @@ CASES = {
         corrected_in_a_copy,
         answered_below_the_marker,
         moved_to_the_ends,
+        function_apart_from_its_blank,
         without_marking_cells,
         without_text,
         all_in_one_cell,

@@ -57,6 +57,7 @@ def test_a_broken_file_gets_a_row_with_the_cause(mark, tmp_path, monkeypatch):
         "page.ipynb": ("<!DOCTYPE html>", "web page"),
         "list.ipynb": ("[1]", "not a notebook"),
         "other.ipynb": (json.dumps({"cells": [code("1")]}), "no exercise"),
+        "long.ipynb": (json.dumps({"cells": [code("x += 1")] * 6000}), "too long"),
         "scan.pdf": ("%PDF-1.4", "a PDF"),
         "cut.zip": (zipped(("a.ipynb", RIGHT))[:60], "zip is damaged"),
         "photos.zip": (zipped(("a.png", "x")), "no notebook"),

@@ -13,6 +13,7 @@ from cvxbook import exercises
 from cvxbook.publish.course._cells import code, dumps, markdown, read, source
 from cvxbook.publish.course._grading import CONFIG
 from cvxbook.publish.course.teach import _collect, _tex
+from cvxbook.publish.course.teach._sheet import Sheet, notebook
 
 LABELS = ["ex-sample-clip", "ex-sample-one-step", "ex-sample-cycle"]
 LINE = "ex-homework-line"
@@ -30,10 +31,10 @@ def words_of(pdf):
 def test_the_solutions_are_apart(cvxbook, tmp_path):
     cvxbook("sheet", *LABELS, "--out", tmp_path, "--no-pdf")
     for name, is_solved in (("sheet", False), ("solutions", True)):
-        notebook = nbformat.read(tmp_path / f"{name}.ipynb", 4)
-        nbformat.validate(notebook)
-        assert [secret in json.dumps(notebook) for secret in SECRETS] == [is_solved] * 3
-        assert "3 problems, 4 points" in notebook.cells[0].source
+        written = nbformat.read(tmp_path / f"{name}.ipynb", 4)
+        nbformat.validate(written)
+        assert [secret in json.dumps(written) for secret in SECRETS] == [is_solved] * 3
+        assert "3 problems, 4 points" in written.cells[0].source
 
 
 @needs_tex
@@ -89,7 +90,10 @@ def test_a_question_brings_what_it_cites(no_site, tmp_path):
     cells = [
         markdown(":::{prf:lemma} Far\n:label: far\nIt is $far$.\n:::\n\n$$\na = b\n$$ (equal)"),
         markdown(":::{prf:lemma} Near\n:label: near\nIt is near.\n:::"),
-        markdown(":::{exercise}\n:label: ex-a-b\n:class: easy\n{prf:ref}`far`, {eq}`equal`\n:::"),
+        markdown(
+            ":::{exercise}\n:label: ex-a-b\n:class: easy\n{prf:ref}`far`, {eq}`equal`\n:::\n"
+            ":::{hint}\nUse {prf:ref}`far` and {prf:ref}`near`.\n:::"
+        ),
         markdown(":::{solution} ex-a-b\nBy {prf:ref}`near`.\n:::"),
     ]
     (tmp_path / "chapters").mkdir()
@@ -100,6 +104,9 @@ def test_a_question_brings_what_it_cites(no_site, tmp_path):
         "**Lemma “Far”.**\n\nIt is $far$.",
         "**Equation “equal”.**\n\n$$\na = b\n$$",
     ]
+    for with_hints in (True, False):
+        text = dumps(notebook(Sheet("A", [entry], "", with_hints=with_hints), solved=False))
+        assert text.count("It is $far$.") == 1 and ("Near" in text) == with_hints
 
 
 def answer_for(student):
@@ -140,11 +147,11 @@ def test_a_common_sheet_is_marked_by_the_id_in_it(cvxbook, mark, tmp_path, capsy
         ("stranger", 'exercises.student(id="x")', "x"),
         ("nameless", 'exercises.student("")', "s01"),
     ]:
-        notebook = read(tmp_path / "sheet/sheet.ipynb")
+        work = read(tmp_path / "sheet/sheet.ipynb")
         new = {"student": typed, f"{LINE}-answer": answer_for(numbers)[1]}
-        for cell in notebook["cells"]:
+        for cell in work["cells"]:
             cell["source"] = new.get(cell["id"], source(cell))
-        (tmp_path / f"class/{name}.ipynb").write_text(dumps(notebook), encoding="utf-8")
+        (tmp_path / f"class/{name}.ipynb").write_text(dumps(work), encoding="utf-8")
     grades = mark(tmp_path / "class", "--roster", tmp_path / "roster")
     rows = {name.removesuffix(".ipynb"): rows[LINE] for name, rows in grades.items()}
     assert {name for name in rows if rows[name]["points"] == "0"} == {"copied", "nameless"}
@@ -178,12 +185,12 @@ def test_a_sheet_goes_through_nbgrader(cvxbook, mark, tmp_path, monkeypatch):
         "ex-sample-cycle-answer": "eta, x0 = 2, 7",
     }
     for name, handout in (("release", release), ("sheet", tmp_path / "week/sheet.ipynb")):
-        notebook = read(handout)
-        cells = [c | {"source": answers.get(c["id"], c["source"])} for c in notebook["cells"]]
-        notebook["cells"] = [copy for cell in cells for copy in (cell, cell)]
-        notebook["cells"].append(code("", nbgrader={}) | {"id": "pasted"})
+        work = read(handout)
+        cells = [c | {"source": answers.get(c["id"], c["source"])} for c in work["cells"]]
+        work["cells"] = [copy for cell in cells for copy in (cell, cell)]
+        work["cells"].append(code("", nbgrader={}) | {"id": "pasted"})
         (tmp_path / f"submitted/{name}/week").mkdir(parents=True)
-        (tmp_path / f"submitted/{name}/week/sheet.ipynb").write_text(dumps(notebook), "utf-8")
+        (tmp_path / f"submitted/{name}/week/sheet.ipynb").write_text(dumps(work), "utf-8")
     nbgrader("autograde", "week")
     nbgrader("export")
     with (tmp_path / "grades.csv").open() as file:

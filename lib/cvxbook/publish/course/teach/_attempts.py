@@ -37,8 +37,13 @@ def attempts(outline: Outline, entry: Entry) -> list[Attempt]:
     missing = names.difference(*map(outline.sets, answers))
     found: list[Attempt] = []
 
+    def essence(job: Job) -> list[object]:
+        runs = job.earlier + job.own
+        lines = (statements(run.text)[index] for run in runs for index in run.statements)
+        return [job.names, *(line for line in lines if not outline.is_setup(line))]
+
     def add(job: Job, *, is_guess: bool) -> None:
-        if all(job != attempt.job for attempt in found):
+        if all(essence(job) != essence(attempt.job) for attempt in found):
             found.append(Attempt(job, is_guess))
 
     def with_section(pieces: list[Piece], marked: list[str] = entry.names) -> Job:

@@ -34,7 +34,8 @@ class Entry:
     title: str = ""
     question: str = ""
     hints: list[str] = field(default_factory=list)
-    statements: list[str] = field(default_factory=list)  # those that the question or a hint cites
+    statements: list[str] = field(default_factory=list)  # those that the question cites
+    hinted: list[str] = field(default_factory=list)  # those that only a hint cites
     imports: str = "from cvxbook import exercises"
     setup: str = ""
     blank: str = ""

@@ -10,6 +10,9 @@ from functools import lru_cache
 
 MOST_CHARACTERS = 500_000  # in a cell of code
 _AROUND_PYTHON = re.compile(r"\A\s*%%(time|capture|prun)\b.*|(?<![^\n])( *)%time +")
+_BLANK = re.compile(
+    r'(\w+ = )+\.\.\.|(def .*:\n( +""".*"""\n)? +)?raise NotImplementedError(\(\))?'
+)
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _IMPORTS = (ast.Import, ast.ImportFrom)
 
@@ -42,7 +45,7 @@ class Statement:
     @property
     def is_blank(self) -> bool:
         """Whether it is a blank that was left as it came."""
-        return bool(re.fullmatch(r"(\w+ = )+\.\.\.|raise NotImplementedError(\(\))?", self.plain))
+        return bool(_BLANK.fullmatch(self.plain))
 
     def calls(self, *functions: str) -> Iterator[list[ast.expr]]:
         """Yield the arguments of each call to one of the functions, however it was imported."""

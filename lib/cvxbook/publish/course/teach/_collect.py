@@ -115,8 +115,11 @@ def _statement(box: Block, plain: Plain) -> str:
 
 
 def _entry(exercise: Exercise, cells: list[Cell], plain: Plain, boxes: dict[str, Block]) -> Entry:
-    asked = "\n".join(block.body for block in [exercise.question, *exercise.hints])
-    cited = [boxes[key] for key in dict.fromkeys(_REFERENCE.findall(asked)) if key in boxes]
+    def cited_in(*texts: Block) -> list[str]:
+        keys = dict.fromkeys(key for text in texts for key in _REFERENCE.findall(text.body))
+        return [_statement(boxes[key], plain) for key in keys if key in boxes]
+
+    cited = cited_in(exercise.question)
     code = "\n".join(map(source, exercise.setup + exercise.worked))
     imports = [
         line
@@ -133,7 +136,8 @@ def _entry(exercise: Exercise, cells: list[Cell], plain: Plain, boxes: dict[str,
         title=plain.inline(exercise.question.argument),
         question=plain(exercise.question.body),
         hints=[plain(hint.body) for hint in exercise.hints],
-        statements=[_statement(box, plain) for box in cited],
+        statements=cited,
+        hinted=[text for text in cited_in(*exercise.hints) if text not in cited],
         imports=merged(list(dict.fromkeys(imports))) if code else "",
         setup="\n".join(map(source, exercise.setup)),
         blank=exercise.blank(),

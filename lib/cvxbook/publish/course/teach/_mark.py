@@ -94,6 +94,7 @@ class Grades:
                 row.untried = [replace(other, is_guess=True) for other in row.untried]
             if outcome.was_stopped:
                 stops[id(row)] = outcome.feedback
+                row.untried = [other for other in row.untried if not _runs(other.job, outcome.at)]
             if row.untried:
                 queue.appendleft(first_of(row))
             else:
@@ -124,6 +125,10 @@ class Grades:
             numbers = ["" if row.points is None else f"{row.points:g}", f"{row.out_of:g}"]
             writer.writerow([inert(row.file), row.label, *numbers, inert(row.feedback)])
         return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _runs(job: Job, place: str) -> bool:
+    return any(place == f"cell {run.cell}" for run in job.own)
 
 
 def _row(name: str, outline: Outline, entry: Entry) -> Row:

@@ -13,6 +13,7 @@ from cvxbook.publish.course.teach._bank import Bank, Entry
 from cvxbook.publish.course.teach._code import Statement, statements
 from cvxbook.publish.course.teach._submissions import Cell, Submission
 
+MOST_STATEMENTS = 5000
 LABEL = r"ex(?:-[a-z0-9]+)+"
 _ANSWER = re.compile(rf"^# Your answer to ({LABEL})\s*$", re.M)
 _ON_A_SHEET = re.compile(rf"\A\s*#+ Problem .*\n\s*\*.*`({LABEL})`|^:label: ({LABEL})$", re.M)
@@ -65,9 +66,11 @@ class Outline:
                 self._add_sign(Sign(label, number, is_question=True))
             if label := _answered_by(cell):
                 self.seen[label] = None
+            if len(self.code) > MOST_STATEMENTS:
+                raise ValueError(f"The notebook is too long: over {MOST_STATEMENTS} statements.")
         self.seen |= {key: None for key in submission.points if re.fullmatch(LABEL, key)}
         self.entries = {label: entry for label in self.seen if (entry := self._entry(label))}
-        self._setups = {
+        self._setups = {"from cvxbook import exercises"} | {
             statement.plain
             for entry in self.entries.values()
             for statement in statements(entry.imports) + statements(entry.setup)

@@ -54,6 +54,9 @@ class Sheet:
     def hints(self, entry: Entry) -> list[str]:
         return entry.hints if self.with_hints else []
 
+    def statements(self, entry: Entry) -> list[str]:
+        return entry.statements + (entry.hinted if self.with_hints else [])
+
     def output(self, entry: Entry, solved: bool) -> Outcome:
         """Return what the exercise's cells print. A common sheet shows nobody's numbers."""
         shown = self.outcomes if solved or self.student else {}
@@ -95,7 +98,8 @@ def solution_job(entry: Entry, student: str) -> Job:
 
 
 def notebook(sheet: Sheet, *, solved: bool) -> Notebook:
-    cells = [markdown(f"{sheet.heading}\n\n{_HOW}"), code(sheet.start, jupyter=_FOLDED)]
+    opening = sheet.heading if sheet.rules else f"{sheet.heading}\n\n{_HOW}"
+    cells = [markdown(opening), code(sheet.start, jupyter=_FOLDED)]
     if sheet.is_personal:
         cells.append(graded(code(_id_cell(sheet, solved)), "student", solution=True))
     for entry in sheet.entries:
@@ -134,8 +138,8 @@ def _problem(sheet: Sheet, entry: Entry, solved: bool) -> list[Cell]:
         cells.append(graded(cell, f"{entry.label}-{part}", solution=is_answer, points=worth))
 
     texts = [sheet.question(entry), *(_fold("Hint", hint) for hint in sheet.hints(entry))]
-    if entry.statements:
-        texts.append(_fold("From the book", "\n\n".join(entry.statements)))
+    if cited := sheet.statements(entry):
+        texts.append(_fold("From the book", "\n\n".join(cited)))
     add(markdown("\n\n".join(texts)), "question")
     if entry.imports:  # afresh, since an earlier problem may have used the same names
         add(code(f"# Imports for this problem\n{entry.imports}", jupyter=_FOLDED), "imports")

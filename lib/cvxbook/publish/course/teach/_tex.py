@@ -119,8 +119,8 @@ def _problem(sheet: Sheet, entry: Entry, solved: bool) -> str:
     if not solved and not all(line.endswith("# your answer") for line in entry.blank.splitlines()):
         parts.append(_listing(entry.blank))
     parts += [from_markdown(f"*Hint.* {hint}") for hint in sheet.hints(entry)]
-    if entry.statements:
-        parts.append(_AROUND["blockquote"] % "".join(map(from_markdown, entry.statements)))
+    if cited := sheet.statements(entry):
+        parts.append(_AROUND["blockquote"] % "".join(map(from_markdown, cited)))
     if solved:
         parts.append(from_markdown(f"**Solution.** {entry.solution}"))
         answer = re.sub(r".*# define this below\n", "", without_delimiters(entry.answer))
