@@ -26,6 +26,9 @@ _ABSENT = """\
 this command needs the exercises with their solutions, which students do not get.
 Unzip instructor.zip, and run `pip install -r requirements.txt` in its folder.
 `make course` builds that pack from a checkout of the book."""
+_MISMATCHED = """\
+the library and the exercises come from different packs.
+Run `pip install -r requirements.txt` in the folder of the newest instructor's pack."""
 
 
 def load() -> Bank:
@@ -36,7 +39,10 @@ def load() -> Bank:
     if lacking := [need for name, need in NEEDS.items() if not importlib.util.find_spec(name)]:
         raise ValueError(f"a package is missing. Run: pip install {' '.join(map(repr, lacking))}")
     if not in_checkout:
-        return Bank.loads((importlib.resources.files(PACKAGE) / "bank.json").read_bytes())
+        try:
+            return Bank.loads((importlib.resources.files(PACKAGE) / "bank.json").read_bytes())
+        except (TypeError, KeyError):
+            raise ValueError(_MISMATCHED) from None
     try:
         site = Site.load(_CHECKOUT / "_build" / "html")
     except (ValueError, TypeError):  # statements are then known by their titles
