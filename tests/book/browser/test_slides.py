@@ -107,6 +107,8 @@ def test_the_keyboard_turns_the_slides_and_the_address_follows(reader, site):
     page.get_by_label("Go to a slide").select_option(index=6)
     assert shown(page) == [7] and page.get_by_role("status").text_content().startswith("Slide 7")
     page.reload()
+    page.get_by_label("Previous slide").click()
+    page.keyboard.press("Space")
     assert shown(page) == [7]
     for address, number in [("999", last), ("nonsense", 1)]:
         page.evaluate("(address) => (location.hash = address)", address)

@@ -157,9 +157,11 @@ def test_tags_reach_neither_the_page_nor_the_study_notebook_nor_the_pdf(site, co
         ("slide:by-it-ends", "By Lemma 1.1 it ends."),
         ("slide+:by-it-ends slide:is-it", "Is it so? By Lemma 1.1 it ends."),
         ("slide:pitfall", "Pitfall: haste Do not run. Walk."),
+        ("slide:start..", "Proof of Lemma 1.2 Start here. Go on. Stop there."),
+        ("slide:start slide+:go", "Idea of the proof of Lemma 1.2 Start here. Go on."),
         ("slide:walk", "Pitfall: haste Walk."),
         ("slide:proof", "Proof of Lemma 1.2 Start here. Go on. Stop there."),
-        ("slide:start slide+:stop", "Idea of the proof of Lemma 1.2 Start here. Stop there."),
+        ("slide:start slide+:stop", "Idea of the proof of Lemma 1.2 Start here. […] Stop there."),
         (
             "slide:idea:the-trick slide+:go",
             "Idea of the proof of Lemma 1.2 The trick is easy. Go on.",

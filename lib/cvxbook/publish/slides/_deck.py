@@ -33,6 +33,7 @@ class Slide:
         box = re.search(r'<p class="(?:admonition-title|slide-lead)">(.*?)(<a |</p>)', self.body)
         figure = re.search(r'"caption-number">(Fig[^<]*)', self.body)
         html = box[1] if box else f"{self.heading}: {figure[1]}" if figure else self.heading
+        html = re.sub(r"<msup><mi>\w</mi>", r"\g<0>^", html).replace("<msqrt>", "√")
         return " ".join(unescape(re.sub("<[^>]*>", "", html)).split())
 
 

@@ -4,7 +4,7 @@ import sys
 from copy import copy
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from bs4 import BeautifulSoup, Tag
 
@@ -144,6 +144,8 @@ def _find(tag: _tags.Tag, cell: list[Passage]) -> list[Excerpt]:
         chosen = rest[: 2 + _only(tag.last, [sentence.words for sentence in rest[1:]])]
     else:
         chosen = [sentence for sentence in rest if sentence.paragraph == rest[0].paragraph]
+    if len(chosen) == len(passage.sentences):
+        return [_whole(passage)]
     frame = {"box": "box", "proof": _IDEA}.get(passage.kind, "")
     return [Excerpt(passage, joined(chosen), range(start, start + len(chosen)), frame)]
 
@@ -214,7 +216,10 @@ def framed(excerpts: list[Excerpt]) -> str:
     for (frame, _), group in groupby(excerpts, key=owner):
         first, *others = group
         box, result = first.passage.element, first.passage.context.result
-        text = "".join(each.html for each in (first, *others))
+        text = first.html
+        for before, each in pairwise([first, *others]):
+            skips = frame and before.passage is each.passage and before.span.stop < each.span.start
+            text += each.html.replace("<p>", "<p>[…] ", 1) if skips else each.html
         if frame == "box" and box:
             shell = Tag(name=box.name, attrs=dict(box.attrs))
             text = str(shell).replace("></", f">{_children(box)[0]}{text}</")

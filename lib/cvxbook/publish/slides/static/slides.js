@@ -38,8 +38,8 @@
     let crowded = [...document.querySelectorAll(".slide > .bd-article")];
     for (const size of SIZES) {
       for (const body of crowded) {
-        // Beside a figure, the room is better spent on the figure.
-        body.style.setProperty("--size", body.querySelector("figure") ? Math.min(size, 1) : size);
+        // Larger text would squeeze a figure, or break lines of code.
+        body.style.setProperty("--size", body.querySelector("figure, pre") ? Math.min(size, 1) : size);
       }
       crowded = crowded.filter(
         (body) => body.scrollHeight > body.clientHeight + 1 || body.scrollWidth > body.clientWidth + 1,
@@ -89,6 +89,10 @@
       button(id).addEventListener("click", action);
     }
     button("print").addEventListener("click", () => print());
+    // After a click, the space bar is to turn the slide, and not to press that button again.
+    document.querySelector(".controls").addEventListener("click", ({ detail, target }) => {
+      if (detail && target.matches("button")) slides[current].focus({ preventScroll: true });
+    });
     button("full").hidden = !document.fullscreenEnabled;
     list.addEventListener("change", () => go(list.selectedIndex));
 
