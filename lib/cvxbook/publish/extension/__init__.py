@@ -22,6 +22,7 @@ from cvxbook.publish.extension import (
     _ledger,
     _pages,
     _parts,
+    _previews,
     _print,
     _sources,
 )
@@ -36,6 +37,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     for module in (_fresh, _boxes, _parts, _badges, _ledger, _pages, _api, _exercises, _latex):
         module.setup(app)
     _core.setup(app)
+    _previews.setup(app)
     _print.setup(app)
     _sources.setup(app)
     return {"env_version": 2, "parallel_read_safe": True, "parallel_write_safe": True}

@@ -6,7 +6,7 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from cvxbook.publish.theme import _buttons, _figures, _formulas, _previews, _punctuation
+from cvxbook.publish.theme import _buttons, _figures, _formulas, _punctuation
 
 __all__ = ["setup"]
 
@@ -51,13 +51,13 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", _buttons.open_study_notebook, priority=600)
     app.connect("html-page-context", _drop_unused_assets, priority=900)
     _formulas.setup(app)
-    _previews.setup(app)
     app.add_transform(_figures.Captions)
     app.add_post_transform(_figures.Panels)
     app.add_post_transform(_punctuation.KeepPunctuation)
-    for sheet in ("fonts.css", "math.css", "page.css", "boxes.css", "cells.css"):
+    for sheet in ("fonts.css", "math.css", "page.css", "boxes.css", "cells.css", "previews.css"):
         app.add_css_file(sheet, priority=900)
     app.add_js_file("code.js", loading_method="defer")
     app.add_js_file("early.js")
+    app.add_js_file("previews.js", loading_method="defer")
     app.add_js_file("book.js", loading_method="defer")
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -6,7 +6,7 @@
   const pages = new Map();
   let panel, current, timer, tapped, returning;
 
-  // The boxes of a page, from the script that _previews.py wrote beside it.
+  // The boxes of a page, from the script that the build wrote beside it.
   function boxesOf(link) {
     const src = link.href.replace(/(\.html)?([?#].*)?$/, ".previews.js");
     if (!pages.has(src)) {

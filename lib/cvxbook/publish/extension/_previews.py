@@ -1,4 +1,4 @@
-"""Let a reference show its statement, exercise or equation in place. See static/previews.js.
+"""Let a reference show its statement, exercise or equation in place, for the theme's previews.js.
 
 Beside each page lies a script that holds its boxes. A script, unlike data, loads from disk too.
 """
@@ -13,20 +13,17 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from cvxbook.publish.extension import statements
+from cvxbook.publish.extension._domain import statements
 
 
 def setup(app: Sphinx) -> None:
     app.connect("doctree-resolved", _mark_references)
     app.connect("html-page-context", _write_boxes)
-    app.add_js_file("previews.js", loading_method="defer")
-    app.add_css_file("previews.css", priority=900)
 
 
 def _targets(env: BuildEnvironment) -> Iterator[tuple[str, str]]:
     """The page and the anchor of all that has a preview."""
-    if "book" in env.domaindata:
-        yield from ((entry.docname, label) for label, entry in statements(env).items())
+    yield from ((entry.docname, label) for label, entry in statements(env).items())
     for page, kinds in env.toc_fignumbers.items():
         yield from ((page, label) for label in kinds.get("exercise", {}))
     for label, (page, _) in env.domaindata["math"]["objects"].items():
