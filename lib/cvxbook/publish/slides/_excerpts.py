@@ -12,7 +12,7 @@ from cvxbook.publish.slides import _tags
 from cvxbook.publish.slides._sentences import Sentence, joined, sentences, words_of
 
 _HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
-_LEFT_OUT = ".headerlink, .certificate, .key-steps-note, .optional-note, .cvx-numbers"
+_LEFT_OUT = {"headerlink", "certificate", "key-steps-note", "optional-note", "cvx-numbers"}
 _IDEA = "Idea of the proof"
 _RESULTS = {"theorem", "lemma", "proposition", "corollary"}
 _WHOLE = _RESULTS | {"definition", "algorithm", "assumption"}  # no sentence of these stands alone
@@ -62,7 +62,7 @@ def _children(element: Tag) -> list[Tag]:
 
 def passages(html: str, context: Context) -> list[Passage]:
     soup = BeautifulSoup(html, "html.parser")
-    for element in soup.select(_LEFT_OUT):
+    for element in soup.find_all(lambda element: bool(_classes(element) & _LEFT_OUT)):
         element.extract()
     found = []
     for apart, blocks in groupby(_children(soup), key=_stands_apart):

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from copy import copy
 from dataclasses import dataclass, field
+from html import escape
 from itertools import groupby
 
 from bs4 import Comment, PageElement, Tag
@@ -20,17 +20,19 @@ class Sentence:
     pieces: list[tuple[Tag | None, str]] = field(default_factory=list)  # HTML, and its p or list
 
 
-def words_of(element: Tag) -> str:
-    """The words of an element as a tag spells them, without formulas and numbered references."""
-    element = copy(element)
-    for other in element.select(".math, .proof-label, a"):
-        if other.name != "a" or re.search(r"\d", other.get_text()):
-            other.extract()
-    return _spelled(element.get_text(" "))
+def words_of(*pieces: Tag | str) -> str:
+    """The words of some HTML as a tag spells them, without formulas and numbered references."""
+    text = " ".join(map(_prose, pieces)).lower()
+    return "-".join(re.findall(r"[^\W_]+", re.sub("['’]", "", text)))
 
 
-def _spelled(text: str) -> str:
-    return "-".join(re.findall(r"[^\W_]+", re.sub("['’]", "", text.lower())))
+def _prose(piece: PageElement | str) -> str:
+    if not isinstance(piece, Tag):
+        return "" if isinstance(piece, Comment) else str(piece)
+    numbered = piece.name == "a" and re.search(r"\d", piece.get_text())
+    if numbered or "math" in piece.get_attribute_list("class"):
+        return ""
+    return " ".join(map(_prose, piece.children))
 
 
 def sentences(blocks: Iterable[Tag]) -> list[Sentence]:
@@ -42,8 +44,9 @@ def sentences(blocks: Iterable[Tag]) -> list[Sentence]:
             paragraph += not after_display
             for part in _split(block):
                 if not runs_on:
-                    found.append(Sentence(paragraph, words_of(part)))
-                found[-1].pieces.append((block, part.decode_contents()))
+                    found.append(Sentence(paragraph, words_of(*part)))
+                html = (str(t) if isinstance(t, Tag) else escape(t, quote=False) for t in part)
+                found[-1].pieces.append((block, "".join(html)))
                 runs_on = False
         elif block.name in ("ul", "ol"):
             items = block.find_all("li", recursive=False)
@@ -58,24 +61,25 @@ def sentences(blocks: Iterable[Tag]) -> list[Sentence]:
     return found
 
 
-def _split(paragraph: Tag) -> Iterator[Tag]:
-    """Yield a copy of the paragraph for each sentence, holding only that sentence."""
-    part, text = Tag(name="p"), ""
+def _split(paragraph: Tag) -> Iterator[list[Tag | str]]:
+    """Yield the tokens of each sentence."""
+    part: list[Tag | str] = []
+    text = ""
     for token in _tokens(paragraph):
         said = token.get_text() if isinstance(token, Tag) else token
-        if _FULL_STOP.search(text) and not (said[:1].islower() or said.isspace()):
+        if not (said[:1].islower() or said.isspace()) and _FULL_STOP.search(text):
             yield part
-            part, text = Tag(name="p"), ""
+            part, text = [], ""
         part.append(token)
-        text += said or "?x"  # a formula has no text here
+        text += said or "x"  # a formula has no text here
     yield part
 
 
 def _tokens(paragraph: Tag) -> Iterator[Tag | str]:
-    child: PageElement
+    """Yield the paragraph's words, spaces and elements."""
     for child in paragraph.children:
         if isinstance(child, Tag):
-            yield copy(child)
+            yield child
         elif not isinstance(child, Comment):
             yield from re.findall(r"\s+|\S+", str(child))
 

@@ -125,10 +125,17 @@
       const busy = target.closest("input") || wide?.scrollWidth > wide?.clientWidth + 1;
       start = touches.length > 1 || busy || visualViewport.scale > 1.01 ? null : touches[0];
     });
-    deck.addEventListener("touchend", ({ changedTouches: [end] }) => {
-      if (!start) return;
+    function sideways({ changedTouches: [end] }) {
+      if (!start) return 0;
       const [across, down] = [end.clientX - start.clientX, end.clientY - start.clientY];
-      if (Math.abs(across) > Math.max(40, 2 * Math.abs(down))) go(current - Math.sign(across));
+      return Math.abs(across) > Math.abs(down) ? across : 0;
+    }
+    deck.addEventListener("touchmove", (event) => {
+      // Otherwise the browser takes a swipe to the right for its Back button.
+      if (sideways(event) && event.cancelable) event.preventDefault();
+    });
+    deck.addEventListener("touchend", (event) => {
+      if (Math.abs(sideways(event)) > 40) go(current - Math.sign(sideways(event)));
     });
 
     root.classList.add("presenting");
