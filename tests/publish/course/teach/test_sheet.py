@@ -182,7 +182,7 @@ def test_a_sheet_goes_through_nbgrader(cvxbook, mark, tmp_path, monkeypatch):
     answers = {
         "student": 'from cvxbook import exercises\nexercises.student("s01")',
         f"{LINE}-answer": answer_for("s01")[1],
-        "ex-sample-cycle-answer": "eta, x0 = 2, 7",
+        "ex-sample-cycle-answer": "import os\neta, x0 = 2, len(os.environ['CVXBOOK_SEED'])",
     }
     for name, handout in (("release", release), ("sheet", tmp_path / "week/sheet.ipynb")):
         work = read(handout)
@@ -191,10 +191,12 @@ def test_a_sheet_goes_through_nbgrader(cvxbook, mark, tmp_path, monkeypatch):
         work["cells"].append(code("", nbgrader={}) | {"id": "pasted"})
         (tmp_path / f"submitted/{name}/week").mkdir(parents=True)
         (tmp_path / f"submitted/{name}/week/sheet.ipynb").write_text(dumps(work), "utf-8")
+    monkeypatch.setenv("CVXBOOK_SEED", "secret")  # which must reach the kernel
     nbgrader("autograde", "week")
     nbgrader("export")
     with (tmp_path / "grades.csv").open() as file:
         scores = [(row["score"], row["max_score"]) for row in csv.DictReader(file)]
     assert scores == [("5.0", "8.0")] * 2
-    for rows in mark(tmp_path / "submitted", "--sheet", tmp_path / "week").values():
+    grades = mark(tmp_path / "submitted", "--sheet", tmp_path / "week", "--seed", "secret")
+    for rows in grades.values():
         assert [row["points"] for row in rows.values()] == ["0", "0", "1", "4"]
