@@ -9,7 +9,6 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
 from cvxbook.publish._execute import executed
-from cvxbook.publish.course._cells import source
 from cvxbook.publish.course._layout import Exercise
 from cvxbook.publish.extension._boxes import certificate
 from cvxbook.publish.live._page import Page, is_live
@@ -23,7 +22,7 @@ _EDITOR = """\
 <div class="live-status" role="status"></div><div class="live-shown"></div></div>
 """
 _PROGRESS = """\
-<p class="live-progress">Your answers are kept in this browser. <span></span>
+<p class="live-progress"><span></span> Your answers are kept in this browser.
 <button type="button">Download them in a notebook</button></p>
 """
 
@@ -107,7 +106,7 @@ class Boxes(SphinxPostTransform):
             box += _note("This exercise needs the notebook, which is in the download menu above.")
             return
         for place in range(exercise.start + 1, exercise.start + 1 + len(exercise.setup)):
-            if (cell := self.containers.get(place)) is not None and source(self.page.cells[place]):
+            if (cell := self.containers.get(place)) is not None:
                 cell.parent.remove(cell)
                 box += cell
         blank = exercise.blank()
