@@ -23,6 +23,10 @@
     } catch {
       node.replaceChildren(element("code", "", String(children[0])));
     }
+    // As in TeX, an operator in a subscript has no space around it.
+    for (const sign of node.querySelectorAll(":is(msub, msup, msubsup) > :not(:first-child) mo")) {
+      for (const side of ["lspace", "rspace"]) sign.setAttribute(side, "0");
+    }
     return tag === "math" ? node : element("div", "math", node);
   }
 
