@@ -62,9 +62,10 @@ def test_without_tex_the_packages_are_named(book, monkeypatch):
 )
 def test_the_pdf_has_the_numbers_of_the_site_and_whole_certificates(edited):
     wide = "+".join(f"x_{{{n}}}" for n in range(60))
+    narrow = f"| a | b |\n|-|-|\n| `some.dotted.name.of:code` | {'Many words. ' * 30}|"
     exercise = ":::{exercise}\n:label: sum\nAdd.\n:::\n\nDo {ref}`sum`."
     edited.write("chapters/index.md", "# Front\n\nSee {prf:ref}`in-words` and {numref}`%s <sum>`.")
-    edited.write("chapters/one.md", f"{edited.one}\n$${wide}$$\n\n{exercise}\n")
+    edited.write("chapters/one.md", f"{edited.one}\n$${wide}$$\n\n{exercise}\n\n{narrow}\n")
     pdf = make_pdf(edited.root, "complete", quiet=True)
     text = subprocess.check_output(["pdftotext", pdf, "-"]).decode()
     for expected in ("Second part", "See Lemma 1.3 and 1.1", "Theorem 2.2 (Cauchy", "Part 9 of 9"):

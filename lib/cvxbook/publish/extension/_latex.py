@@ -1,5 +1,6 @@
 """The book in LaTeX: the site's parts and numbers, its boxes, and formulas that fit the page."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -168,6 +169,11 @@ class Fit(SphinxPostTransform):
             for math in cell.findall(nodes.math):
                 if len(math.parent.astext()) == len(math.astext()):
                     math[:] = [nodes.Text(rf"\bookfitcell{{{math.astext()}}}")]
+            for code in cell.findall(nodes.literal):  # a narrow column must be able to break it
+                first, *rest = re.split(r"(?<=\w[:./=])(?=\w)", code.astext())
+                code[:] = [nodes.Text(first)]
+                for piece in rest:
+                    code += [_tex(r"\allowbreak{}"), nodes.Text(piece)]
         for table in self.document.findall(nodes.table):
             if "longtable" in table["classes"] or len([*table.findall(nodes.row)]) > LONG_TABLE:
                 table["classes"] += ["longtable", "colwidths-given"]
