@@ -39,9 +39,11 @@ window.cvxbookLive = (() => {
     const total = sizes.reduce((sum, [, size]) => sum + size, 0);
     let done = 0;
     report("load", 0, total);
-    await Promise.all(
-      sizes.map(([name, size]) => script(name).then(() => report("load", (done += size), total))),
+    const loads = sizes.map(([name, size]) =>
+      script(name).then(() => report("load", (done += size), total)),
     );
+    await Promise.allSettled(loads); // or later progress would overwrite the news of a failure
+    await Promise.all(loads);
     return Object.fromEntries(await Promise.all(Object.entries(parts).map(unpack)));
   }
 
