@@ -97,12 +97,16 @@ def test_by_keyboard_a_loop_is_stopped_and_the_next_check_works(tab, answer):
         ("c = inner", "from cvxbook.proof import inner"),
         ("print('Correct.')", "give a value to c"),
         ("c = input()", "cannot ask for input"),
+        ("c = 1 / Fraction(2) ^ 2", "x**2"),
+        ("c =\u00a03 / 8", "type them again"),
+        ("c = list(range(10**6))", "Not right yet"),
         ("raise SystemExit", "SystemExit"),
         ("def f(): return f()\nf()", "RecursionError"),
     ],
 )
 def test_a_mistake_is_named(answer, code, words):
-    expect(check(answer, code)).to_contain_text(words)
+    expect(status := check(answer, code)).to_contain_text(words)
+    assert len(status.text_content()) < 4000
 
 
 def test_what_is_typed_or_printed_stays_text(tab, answer):
@@ -128,8 +132,10 @@ def test_answers_outlast_the_page_and_download_as_a_study_notebook(tab, answer, 
     assert stored == {"format": 1, "answer": typed, "solved": typed}
     expect(answer.locator(".live-mark")).to_have_text("Solved")
     answer.get_by_role("button", name="Reset").click()
-    expect(answer.locator(".live-mark")).to_have_text("Solved before this edit")
     answer.get_by_role("button", name="Undo reset").click()
+    expect(answer.get_by_role("textbox")).to_have_value(typed)
+    answer.get_by_role("textbox").fill("c = 99")
+    answer.get_by_role("button", name="Restore the solved answer").click()
     expect(answer.get_by_role("textbox")).to_have_value(typed)
 
     with page.expect_download() as download:

@@ -61,3 +61,24 @@ def test_only_a_proof_is_accepted():
     assert verdict(f"{start}\n{objects}\nf.lower_bound(x, 2 * x)")["verdict"] == "neutral"
     assert verdict(f"{start}\n{objects}\nsqnorm(x) <= -1")["verdict"] == "neutral"
     assert verdict(f"{start}\n{objects}\nprove(sqnorm(x) >= 0)")["verdict"] == "right"
+
+
+@pytest.mark.parametrize(
+    ("end", "expected"),
+    [
+        ("lemma.check(prove(true))", "right"),
+        ("prove(true)", "neutral"),
+        ("lemma.check(prove(true))\nstate('lemma', 'a', 'A', false)", "neutral"),
+        ("state('lemma', 'b', 'B', false)\nlemma.check(prove(true))", "neutral"),
+    ],
+)
+def test_a_statement_is_accepted_only_through_its_check(end, expected):
+    start = """
+from cvxbook.proof import prove, sqnorm, vectors
+from cvxbook.publish import state
+x = vectors("x")
+true, false = sqnorm(x) >= 0, sqnorm(x) >= 1
+lemma = state("lemma", "a", "A", true)
+"""
+    assert verdict(start + end)["verdict"] == expected
+    assert "not checked" in str(verdict(f"{start}lemma.check(prove(true))\nfalse")["shown"])

@@ -7,6 +7,7 @@ import json
 import linecache
 import sys
 import traceback
+import warnings
 from contextlib import redirect_stderr, redirect_stdout
 from types import ModuleType
 from typing import Any
@@ -16,14 +17,12 @@ from cvxbook.exercises import Unanswered, WrongAnswer
 from cvxbook.exercises._labels import find
 from cvxbook.proof.kernel.nodes import Op
 from cvxbook.publish import _records
-from cvxbook.publish._statements import key_steps_note
 from cvxbook.publish.course._start import fingerprint
 from cvxbook.publish.live import _shown
 from cvxbook.publish.live._replay import Step, needed, steps_of
-from cvxbook.publish.live._shown import Tree
+from cvxbook.publish.live._shown import MOST_TEXT, Tree
 
 OWN = -1  # the number of the reader's cell
-MOST_TEXT = 20_000  # characters that a cell may print
 NO_NUMPY = "which a browser lacks. Download the notebook to use it."
 
 
@@ -39,7 +38,8 @@ def check(request: str) -> str:
     sys.modules["__main__"] = module  # a dataclass looks for its module
     _records.listeners.append(run.take)
     try:
-        with redirect_stdout(run), redirect_stderr(run):
+        with redirect_stdout(run), redirect_stderr(run), warnings.catch_warnings():
+            warnings.simplefilter("ignore", SyntaxWarning)  # the error that follows says more
             verdict, words = run.judge(vars(module))
     finally:
         sys.modules["__main__"] = main
@@ -58,8 +58,9 @@ class _Run(io.TextIOBase):
         self.request = request
         self.shown: list[Any] = []
         self.room = MOST_TEXT
-        self.accepted: list[str] = []  # for each certificate, "checked" or "key-steps"
-        self.restated = False
+        self.proved = False  # whether a certificate is shown
+        self.stated: dict[str, bool] = {}  # by label: whether the statement differs from the book's
+        self.checked: dict[str, str] = {}  # by label: "checked" or "key-steps"
         self.lacking: set[str] = set()  # the earlier names that need numpy
 
     def write(self, text: str) -> int:
@@ -71,12 +72,14 @@ class _Run(io.TextIOBase):
         return len(text)
 
     def take(self, record: _records.Record) -> None:
+        label = record["label"]
         if record["type"] == "certificate":
-            self.accepted.append(record["status"])
-            note = key_steps_note(record) if record["status"] == "key-steps" else ""
-            self.shown += _shown.markdown(f"{note}\n\n{record['body']}")
-        elif fingerprint(record) not in self.request.get("statements", []):
-            self.restated = True
+            self.proved, self.checked[label] = True, record["status"]
+            self.shown += _shown.markdown(record["body"])
+            return
+        self.checked.pop(label, None)
+        self.stated[label] = fingerprint(record) not in self.request.get("statements", [])
+        if self.stated[label]:
             statement = _shown.markdown(f"**Your statement.**\n\n{record['body']}")
             self.shown.append(["blockquote", *statement])
 
@@ -112,7 +115,8 @@ class _Run(io.TextIOBase):
             else:
                 self.lacking -= step.binds
                 _execute(step, scope)
-        self.shown, self.accepted, self.room = [], [], MOST_TEXT
+        self.shown = [tree for tree in self.shown if tree[0] == "blockquote"]
+        self.proved, self.stated, self.checked, self.room = False, {}, {}, MOST_TEXT
         return any(step.cell in self.request.get("edited", []) for step in steps)
 
     def run(self, scope: dict[str, Any]) -> None:
@@ -125,18 +129,23 @@ class _Run(io.TextIOBase):
             self.display(eval(compile(ast.Expression(last.value), name, "eval"), scope))
 
     def display(self, *things: Any) -> None:
-        for thing in things:
+        for thing in (thing for thing in things if thing is not None and thing is not ...):
             if isinstance(thing, proof.Evidence) and thing.op is not Op.FACT:
-                self.accepted.append("checked")
-            if thing is not None and thing is not ...:
-                self.shown += _shown.value(thing)
+                self.proved = True
+            elif self.proved:
+                self.shown.append(["p", ["strong", "Also shown, but not checked:"]])
+            self.shown += _shown.value(thing)
 
     def sum_up(self) -> tuple[str, str, list[Tree]]:
-        if not self.accepted:
+        if self.stated.keys() - self.checked.keys():
+            advice = ["Give its proofs to its ", ["code", "check"], "."]
+            return "neutral", "The statement is not checked.", advice
+        if not self.proved:
             return "neutral", "The cell ran.", ["It gave no certificate."]
-        lead = "Key steps accepted." if "key-steps" in self.accepted else "Accepted."
+        if "checked" not in self.checked.values():
+            return "right", "Accepted.", ["The checker proved what is claimed below, and no more."]
         note = "This is about your statement. The badge above is about the book's."
-        return "right", lead, [note] * self.restated
+        return "right", "Accepted.", [note] * any(tree[0] == "blockquote" for tree in self.shown)
 
     def mark(self, scope: dict[str, Any]) -> tuple[str, str, list[Tree]]:
         names = self.request["names"]
@@ -144,14 +153,20 @@ class _Run(io.TextIOBase):
             raise Unanswered(f"Not answered yet: give a value to {' and '.join(missing)}.")
         answer = [scope[name] for name in names]
         remark = find(self.request["label"]).mark(*answer)
-        if not self.accepted:
+        if not self.proved:
             self.display(*(part for part in answer if isinstance(part, proof.Evidence)))
         return "right", "Correct.", [remark or ""]
 
     def explain(self, error: BaseException) -> list[Tree]:
         name = getattr(error, "name", None)
         if isinstance(error, SyntaxError):
-            return [["p", error.msg]]
+            return [["p", f"{error.msg}. {_remedy(error)}"], ["pre", (error.text or "")[:200]]]
+        if isinstance(error, TypeError) and "for ^:" in str(error):
+            return [
+                ["p", "In Python a power is ", ["code", "x**2"], ", not ", ["code", "x^2"], "."]
+            ]
+        if isinstance(error, TypeError) and str(error).endswith("object is not callable"):
+            return [["p", f"{error}. For a product write ", ["code", "2 * (t + 1)"], "."]]
         if isinstance(error, ModuleNotFoundError) and name:
             return [["p", "This needs ", ["code", name.split(".")[0]], f", {NO_NUMPY}"]]
         if isinstance(error, NameError) and name in self.lacking:
@@ -163,6 +178,21 @@ class _Run(io.TextIOBase):
 
 def _execute(step: Step, scope: dict[str, Any]) -> None:
     exec(compile(ast.Module([step.node], []), f"<cell {step.cell}>", "exec"), scope)
+
+
+def _remedy(error: SyntaxError) -> str:
+    """What to do about the slips of phones, of pasting, and of habits from notebooks."""
+    if "U+00A0" in error.msg:
+        return (
+            "That is a space of another kind: delete the spaces of this line, and type them again."
+        )
+    if "U+" in error.msg:
+        return """Use the plain signs " ' - * <= and >=, and on a phone no smart punctuation."""
+    if error.msg == "unexpected indent":
+        return "Remove the spaces at the start of the line."
+    if (error.text or "").lstrip().startswith(("%", "!")):
+        return "Lines that start with % or ! work only in a notebook."
+    return ""
 
 
 def _where(error: BaseException) -> str:

@@ -4,6 +4,7 @@ The page builds its elements from the tree, and never reads HTML from the worker
 """
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from markdown_it import MarkdownIt
@@ -16,6 +17,8 @@ from cvxbook.proof.kernel.refusals import written
 
 Tree = str | list[Any]
 
+MOST_TEXT = 20_000  # characters that a cell may print, or show as its value
+_MOST_WORDS = 3_000  # characters of a message
 _MARKDOWN = MarkdownIt("zero").enable(["escape", "emphasis", "backticks", "list", "newline"])
 _MARKDOWN.use(dollarmath_plugin, allow_labels=False, double_inline=True)
 _FORMULAS = {"math_inline": "math", "math_inline_double": "display", "math_block": "display"}
@@ -52,11 +55,17 @@ def message(error: BaseException) -> list[Tree]:
     refusal = error if isinstance(error, ProofError) else error.__cause__
     if isinstance(refusal, ProofError):
         text = text.replace(str(refusal), written(refusal, True))
-    lines = (re.split(f"{OPEN}(.*?){CLOSE}", line) for line in _lines(text))
-    return [
-        ["p", *(["math", piece] if i % 2 else piece for i, piece in enumerate(pieces))]
-        for pieces in lines
-    ]
+    return [["p", *_pieces(line)] for line in _lines(_short(text, _MOST_WORDS))]
+
+
+def _short(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[:most]} [cut short]"
+
+
+def _pieces(line: str) -> Iterator[Tree]:
+    for piece in re.split(f"({OPEN}.*?{CLOSE}|`[^`{OPEN}]+`)", line):
+        tag = {OPEN + CLOSE: "math", "``": "code"}.get(piece[:1] + piece[1:][-1:])
+        yield [tag, piece[1:-1]] if tag else piece
 
 
 def _lines(text: str) -> list[str]:
@@ -70,4 +79,4 @@ def value(thing: Any) -> list[Tree]:
         for method in ("_repr_markdown_", "_repr_latex_"):
             if isinstance(text := getattr(thing, method, lambda: None)(), str):
                 return markdown(text)
-    return [["pre", repr(thing)]]
+    return [["pre", _short(repr(thing), MOST_TEXT)]]

@@ -48,7 +48,8 @@
       this.resetButton.onclick = () => this.reset();
       this.text.oninput = () => this.edited();
       this.text.onkeydown = (event) => this.pressed(event);
-      this.text.onfocus = () => this.fit();
+      this.text.onfocus = this.text.onblur = () => this.fit(); // on a phone its letters change size
+      this.mark = root.querySelector(".live-bar").appendChild(element("span", "live-mark"));
     }
 
     get isEdited() {
@@ -77,11 +78,11 @@
       this.fit();
     }
 
-    // Until the next edit, the same button takes a reset back.
-    reset() {
-      const [back, present] = [this.discarded, this.isEdited ? this.text.value : null];
+    // Until the next edit, the button "Reset" takes this back.
+    reset(text = this.discarded ?? this.text.defaultValue) {
+      const present = this.isEdited && text !== this.discarded ? this.text.value : null;
       this.stop?.abort("reset");
-      this.text.value = back ?? this.text.defaultValue;
+      this.text.value = text;
       this.say("", []);
       this.edited();
       this.discarded = present;
@@ -134,9 +135,19 @@
     places = this.root.dataset.cells.split(" ").map(Number);
 
     // Open cells follow one another as in a notebook. A folded proof stands by itself.
-    request({ cells, statements }) {
+    follows(other) {
       const open = (box) => !box.root.closest(".certificate");
-      const others = proofs.filter((box) => open(this) && open(box) && box.isEdited);
+      return open(this) && open(other) && other.places[0] < this.places[0];
+    }
+
+    edited() {
+      super.edited();
+      this.mark.textContent = this.isEdited ? "Your edit lasts until you leave this page." : "";
+      for (const box of proofs) if (box.follows(this)) box.root.classList.add("is-stale");
+    }
+
+    request({ cells, statements }) {
+      const others = proofs.filter((box) => this.follows(box) && box.isEdited);
       const edits = new Map(others.map((box) => [box.places[0], box.text.value]));
       const earlier = cells
         .filter(([place]) => place < this.places.at(-1) && !this.places.includes(place))
@@ -147,7 +158,6 @@
 
   class Exercise extends Box {
     label = this.root.dataset.exercise;
-    mark = this.root.querySelector(".live-bar").appendChild(element("span", "live-mark"));
 
     request({ exercises }) {
       return exercises[this.label];
@@ -173,8 +183,13 @@
     }
 
     show(trouble) {
-      const solved = this.solved === this.text.value ? "Solved" : "Solved before this edit";
-      this.mark.textContent = trouble || (this.solved === null ? "" : solved);
+      const back = element("button", "", "Restore the solved answer");
+      back.onclick = () => {
+        this.reset(this.solved);
+        this.text.focus();
+      };
+      const solved = this.solved === this.text.value ? "Solved" : back;
+      this.mark.replaceChildren(trouble || (this.solved === null ? "" : solved));
       this.mark.classList.toggle("is-solved", !trouble && this.solved !== null);
       const count = exercises.filter((box) => typeof box.solved === "string").length;
       progress.querySelector("span").textContent = `${count} of ${exercises.length} solved.`;
@@ -194,7 +209,10 @@
     for (const box of [...proofs, ...exercises]) if (box.isEdited) box.fit();
   });
   progress?.querySelector("button").addEventListener("click", async () => {
-    const texts = exercises.map((box) => [box.label, box.text.value]);
+    const texts = exercises.map((box) => [
+      box.label,
+      box.isEdited ? box.text.value : (box.solved ?? box.text.value),
+    ]);
     try {
       answers.download(page.split("/").at(-1), await pageData(page), texts);
     } catch (error) {
