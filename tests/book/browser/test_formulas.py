@@ -48,3 +48,11 @@ def test_the_grid_of_rates_fits_one_screen_and_leads_to_the_rows(reader, site, p
     grid.locator("tr", has_text="Frank–Wolfe").get_by_role("link").click()
     expect(page.locator("tr:has(:target) code")).to_have_text("rates.frank_wolfe")
     expect(page.locator("tr:has(:target) code")).to_be_in_viewport()
+
+
+def test_a_large_bracket_keeps_its_size_under_an_exponent(reader, site):
+    page = reader(site).open("chapters/reading-a-proof.html")
+    heights = page.locator(".written-proof mo[minsize]").evaluate_all(
+        "(all) => all.map((bracket) => bracket.getBoundingClientRect().height)"
+    )
+    assert len(heights) == 2 and heights[0] == heights[1] > 20

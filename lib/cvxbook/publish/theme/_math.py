@@ -112,7 +112,13 @@ def _has_bare_rows(tex: str) -> bool:
 
 
 def _mend(element: Element) -> None:
-    """Soften a negative space, and leave the alignment of columns to math.css."""
+    """Correct what browsers would draw badly, and leave the alignment of columns to math.css."""
+    if element.tag in _SCRIPTS and "minsize" in element[0].attrib:
+        # Chromium gives a large bracket its size only in a row with something else.
+        element[0].attrib.setdefault("form", "postfix")
+        element[0] = _row([element[0], Element("mi")], **{"class": "sized"})
+    if element.tag == "msqrt":  # or the root of a short letter hangs below the line
+        element.append(Element("mspace", height="0.72em"))
     if element.get("style") == "margin-left:-0.16666667em;":  # at its full width, letters touch
         element.set("style", "margin-left:-0.1em")
     if element.tag == "mtd":
@@ -140,6 +146,7 @@ def _cut(row: list[Element], kind: str, after: bool) -> list[list[Element]]:
     depth, bars = 0, set[str]()
     for i, element in enumerate(row):
         base = element[0] if element.tag in _SCRIPTS else element
+        base = base[0] if base.get("class") == "sized" else base
         if base.tag == "mo" and (symbol := base.text):
             depth += (symbol in "([{⟨⌈⌊") - (symbol in ")]}⟩⌉⌋")
             bars ^= {symbol} & {"|", "‖"}
