@@ -116,6 +116,14 @@ def other_names(work):
     work.cell(CYCLE, "mark")["source"] = f'exercises.check("{CYCLE}", size, start)'
 
 
+def in_the_call(arguments, before=""):
+    def change(work):
+        work.answer(CYCLE, "eta = ...\nx0 = ...")
+        work.cell(CYCLE, "mark")["source"] = f'{before}exercises.check("{CYCLE}", {arguments})'
+
+    return change
+
+
 def faults_elsewhere(work):
     work.cells[:0] = map(code, [LOOP, "1 / 0", "def (", "input()", "import os; os._exit(0)"])
     work.insert("undefined", CYCLE)
@@ -141,6 +149,9 @@ CASES = {
     "absent import": (answering(f"import google.colab.drive\n{RIGHT[CYCLE]}"), None, ""),
     "rebound": (answering(f"exercises = None\n{RIGHT[CYCLE]}"), None, ""),
     "reversed": (lambda work: work.cells.reverse(), None, ""),
+    "in the call": (in_the_call("2, -1 / 2"), None, ""),
+    "partly in the call": (in_the_call("eta, one / 2", "eta = 2\none = 1\n"), None, ""),
+    "wrong in the call": (in_the_call("1, 5"), CYCLE, "reaches the minimizer"),
     "wrong": (answering(WRONG), CYCLE, "reaches the minimizer"),
     "half": (answering("eta = 2\nx0 = ..."), CYCLE, "partly"),
     "deleted": (lambda work: work.take(CYCLE), CYCLE, "Not answered"),
@@ -301,6 +312,32 @@ def test_a_private_seed_changes_the_test_cases(handouts, mark, tmp_path):
         log.unlink()
     assert inputs[1] == inputs[2] and len(set(inputs)) == 3
     assert "CVXBOOK_SEED" not in os.environ
+
+
+def test_an_answer_in_words_is_found_wherever_it_was_typed(cvxbook, mark, tmp_path):
+    by_hand, words = "ex-sample-one-step", "By the chain rule."
+    cvxbook("sheet", by_hand, *LABELS, "--out", tmp_path / "sheet", "--no-pdf")
+    (tmp_path / "class").mkdir()
+
+    def extend(label, part):
+        return lambda work: work.cell(label, part).update(
+            source=f"{source(work.cell(label, part))}\n\n{words}"
+        )
+
+    changes = {
+        "in the question": extend(by_hand, "question"),
+        "at the end": lambda work: work.cells.append(markdown(words)),
+        "as a comment": lambda work: work.insert(f"# {words}", by_hand),
+        "for another": extend(CYCLE, "words"),
+        "nowhere": lambda work: None,
+    }
+    for name, change in changes.items():
+        work = Work(read(tmp_path / "sheet/sheet.ipynb"))
+        change(work)
+        save(tmp_path / f"class/{name}.ipynb", work.saved_by_colab())
+    grades = mark(tmp_path / "class")
+    points = [grades[f"{name}.ipynb"][by_hand]["points"] for name in changes]
+    assert points == ["", "", "", "0", "0"]
 
 
 def test_the_sheet_that_was_set_decides_the_rows_and_the_points(cvxbook, mark, tmp_path, capsys):

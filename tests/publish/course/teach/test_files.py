@@ -122,7 +122,7 @@ def test_a_mistaken_command_is_refused(refusal, tmp_path):
     assert "no notebook" in refusal("mark", tmp_path, *out)
     assert "CSV" in refusal("mark", tmp_path, "--out", tmp_path)
     assert "positive" in refusal("mark", tmp_path, *out, "--seconds", "nan")
-    assert "sheet.ipynb" in refusal("mark", tmp_path, *out, "--sheet", tmp_path)
+    assert "--sheet: there is no file" in refusal("mark", tmp_path, *out, "--sheet", tmp_path)
     assert not list(tmp_path.iterdir())
 
 

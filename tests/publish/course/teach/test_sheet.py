@@ -162,6 +162,31 @@ def test_a_common_sheet_is_marked_by_the_id_in_it(cvxbook, mark, tmp_path, capsy
     assert "The same id, s03" in capsys.readouterr().err
 
 
+def test_a_second_id_does_not_cost_a_right_answer(cvxbook, mark, tmp_path, capsys):
+    cvxbook("sheet", LINE, "--out", tmp_path / "sheet", "--no-pdf")
+    (tmp_path / "class").mkdir()
+    names = "slope, intercept, least"
+    exact = f"{names} = (Rational(v).limit_denominator(9999) for v in ({names}))"
+    for numbers in ("s01", "s02", "s03"):
+        work = read(tmp_path / "sheet/sheet.ipynb")
+        new = {
+            "student": 'exercises.student("s01")',
+            f"{LINE}-answer": f"{answer_for(numbers)[1]}\n{exact}",
+            f"{LINE}-mark": 'exercises.student("s02")',
+        }
+        for cell in work["cells"]:
+            cell["source"] = new.get(cell["id"], source(cell))
+        (tmp_path / f"class/{numbers}.ipynb").write_text(dumps(work), encoding="utf-8")
+    rows = [rows[LINE] for rows in mark(tmp_path / "class").values()]
+    assert [row["points"] for row in rows] == ["1", "1", "0"]
+    assert [row["feedback"].split("Student id ")[1][:3] for row in rows] == ["s01", "s02", "s01"]
+    assert "s01.ipynb gives several ids: s01, s02." in capsys.readouterr().err
+
+
+def test_a_decimal_comma_is_not_taken_for_a_label(refusal, tmp_path):
+    assert "decimal point" in refusal("sheet", f"{LINE}=1,5", "--out", tmp_path)
+
+
 def test_a_sheet_goes_through_nbgrader(cvxbook, mark, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     cvxbook("sheet", *LABELS, f"{LINE}=4", "--out", tmp_path / "week", "--no-pdf")

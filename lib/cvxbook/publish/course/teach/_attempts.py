@@ -11,6 +11,7 @@ from cvxbook.publish.course.teach._job import Job, Run
 from cvxbook.publish.course.teach._outline import Outline, Piece
 
 MOST_GUESSES = 3
+MOST_IDS = 3
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ def attempts(outline: Outline, entry: Entry) -> list[Attempt]:
         near = [piece for piece in near if outline.sets(piece) & others][-len(names) :]
         if near and len(sign.arguments) == len(entry.names):
             add(with_section(near, sign.arguments), is_guess=False)
+        if sign.inline:
+            add(with_section([sign.inline]), is_guess=False)
     if below and missing:
         add(with_section(below), is_guess=False)
     if answers or any(outline.code[i].node is None for piece in section for i in piece.lines):
@@ -67,7 +70,13 @@ def attempts(outline: Outline, entry: Entry) -> list[Attempt]:
         add(_job(outline, entry, below, section), is_guess=True)
     for piece in _strays(outline, label, missing, bool(owned))[:MOST_GUESSES] if missing else []:
         add(with_section([piece]), is_guess=bool(owned) or piece.after is None)
-    return found
+    if not entry.personal:
+        return found
+    return [
+        Attempt(replace(attempt.job, student=student), attempt.is_guess or rank > 0)
+        for rank, student in enumerate(outline.students(label)[:MOST_IDS])
+        for attempt in found
+    ]
 
 
 def _is_blank(outline: Outline, piece: Piece) -> bool:
@@ -139,8 +148,9 @@ def _job(
         found: list[Run] = []
         for line in sorted(lines, key=lambda line: (when[line], line)):
             # A cell of the exercise stops at its first error, as it does in Jupyter.
-            if not (found and found[-1].cell == outline.cell_of[line] and line in own):
-                found.append(Run(outline.cell_of[line], code[line].text, []))
+            place = outline.cell_of[line], code[line].text
+            if not (found and (found[-1].cell, found[-1].text) == place and line in own):
+                found.append(Run(*place, []))
             found[-1].statements.append(code[line].index)
         return found
 
@@ -152,7 +162,6 @@ def _job(
         earlier=runs([line for line in when if when[line][0] < start]),
         restored=sorted((provided if alone else given) | (set(entry.names) - borrowed)),
         own=runs([line for line in when if when[line][0] >= start]),
-        student=outline.student if entry.personal else "",
     )
 
 

@@ -4,6 +4,7 @@ import argparse
 import io
 import math
 import os
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -99,6 +100,8 @@ def _list(bank: Bank, options: argparse.Namespace) -> None:
 
 
 def _chosen(bank: Bank, arguments: list[str]) -> list[Entry]:
+    if comma := re.search(r"\S*=\d+,\d+", " ".join(arguments)):
+        raise ValueError(f"points: write {comma[0]} with a decimal point.")
     pairs = [word.partition("=") for each in arguments for word in each.replace(",", " ").split()]
     if not bank.choose(label for label, _, _ in pairs):
         raise ValueError("no label was given. `cvxbook list` shows them.")
@@ -152,6 +155,8 @@ def _set_as(bank: Bank, path: Path) -> dict[str, Entry]:
         path = min(
             [*path.glob("sheet.ipynb")] or path.glob("*/sheet.ipynb"), default=path / "sheet.ipynb"
         )
+    if not path.is_file():
+        raise ValueError(f"--sheet: there is no file {path}. Name what `cvxbook sheet` wrote.")
     try:
         sheet = read(str(path), path.read_bytes())
     except ValueError as error:

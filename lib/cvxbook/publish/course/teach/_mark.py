@@ -67,6 +67,9 @@ class Grades:
         if self.set_as and not self.set_as.keys() & outline.seen:
             raise ValueError(f"It is another sheet, with {', '.join([*outline.seen][:3])}.")
         rows = [_row(name, outline, entry) for entry in entries.values()]
+        ids = [*dict.fromkeys(same(student) for _, student in outline.ids)]
+        if len(ids) > 1 and any(row.student for row in rows):
+            self.warnings.append(f"{name} gives several ids: {some(ids)}.")
         if not self.set_as:
             unknown = [label for label in outline.seen if label not in entries]
             rows += [Row(name, label, 0, 0, self.bank.unknown(label)) for label in unknown]
@@ -89,6 +92,7 @@ class Grades:
             if outcome.right:
                 aside = f" Other code was left out: {stops[id(row)]}" if id(row) in stops else ""
                 row.points, row.feedback, row.untried = row.out_of, outcome.feedback + aside, []
+                row.student = attempt.job.student
             elif not attempt.is_guess:
                 row.feedback = outcome.feedback
                 row.untried = [replace(other, is_guess=True) for other in row.untried]
@@ -140,11 +144,11 @@ def _row(name: str, outline: Outline, entry: Entry) -> Row:
             row.points, row.feedback = None, f"To be marked by hand: see cell {cells[0]}."
         else:
             row.feedback = "To be marked by hand, but no answer was found in the notebook."
-    elif entry.personal and not outline.student:
+    elif entry.personal and not outline.ids:
         row.feedback = _NO_ID
     else:
         row.untried = attempts(outline, entry)
-        row.student = outline.student if entry.personal else ""
+        row.student = outline.students(entry.label)[0] if entry.personal else ""
     return row
 
 

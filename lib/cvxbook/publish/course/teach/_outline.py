@@ -21,6 +21,10 @@ _IN_A_CHAPTER = re.compile(  # in bold, or as a heading
     r"\A[-\s]*(?:\*\*Exercise[ \w.]*?(?: \((.*)\))?\*\*|#### Exercise [\w.]+\s+(?:\*\*(.*)\*\*)?)"
 )
 _PROMPT = re.compile(r"\*Your (answer|reasoning)[^*\n]*:\*|YOUR ANSWER HERE")
+_FRAME = re.compile(  # the lines that a handout puts around an exercise
+    r"#+ Problem .*|\*.*`ex-.*`|</?details>|<summary>.*</summary>"
+    r"|# (Your answer to \S+|Imports for this problem|YOUR CODE HERE)"
+)
 
 
 @dataclass(eq=False)
@@ -44,6 +48,7 @@ class Sign:
     cell: int
     is_question: bool
     arguments: list[str] = field(default_factory=list)
+    inline: Piece | None = None  # an answer that was written into the call, as an assignment
 
 
 class Outline:
@@ -57,7 +62,7 @@ class Outline:
         self.pieces: list[Piece] = []
         self.signs: list[Sign] = []
         self.seen: dict[str, None] = {}  # the labels, in order
-        self.student = ""
+        self.ids: list[tuple[int, str]] = []  # each student id that is given, after its cell
         for number, cell in enumerate(self.cells, 1):
             entry = bank.entries.get(_answered_by(cell) or "")
             if cell.is_code or (entry and entry.names):  # one key turns a cell into text
@@ -95,7 +100,8 @@ class Outline:
             if label and isinstance(statement.node, ast.Expr):
                 if piece and piece.owner != label and len({*re.findall(LABEL, cell.text)}) > 1:
                     piece.owner, piece.is_named = None, False  # several answers share the cell
-                self._add_sign(Sign(label, number, False, arguments))
+                inline = None if arguments else self._add_inline(number, label, statement)
+                self._add_sign(Sign(label, number, False, arguments, inline))
                 piece = None
                 continue
             given, _ = _label_in(statement, "given")
@@ -116,7 +122,27 @@ class Outline:
             self.code.append(statement)
             self.cell_of.append(number)
             for argument, *_ in statement.calls("student"):
-                self.student = self._constant(argument) or self.student
+                if student := self._constant(argument):
+                    self.ids.append((number, student))
+
+    def _add_inline(self, number: int, label: str, call: Statement) -> Piece | None:
+        """Read ``check(label, 2, 3)`` as an assignment, which no other statement can need."""
+        names = self.bank.entries[label].names if label in self.bank.entries else []
+        _, *values = map(ast.unparse, next(call.calls("check", "verify")))
+        if not names or len(values) != len(names):
+            return None
+        lines = (f"{name} = {value}" for name, value in zip(names, values, strict=True))
+        added = statements("\n".join(lines))
+        self.code += added
+        self.cell_of += [number] * len(added)
+        places = range(len(self.code) - len(added), len(self.code))
+        return Piece([*places], number, label, is_named=False, after=None)
+
+    def students(self, label: str) -> list[str]:
+        """Return the ids, first the one that holds at an exercise if the cells run in order."""
+        here = next((sign.cell for sign in self.signs if sign.label == label), 0)
+        above = [student for cell, student in reversed(self.ids) if cell <= here]
+        return [*dict.fromkeys(above + [student for _, student in self.ids])]
 
     def _constant(self, node: ast.expr) -> str:
         """Read an id, whether it is written in the call or in a variable."""
@@ -173,13 +199,34 @@ class Outline:
                 last = following.cell - 1 if following else len(self.cells)
                 numbers |= set(range(sign.cell + 1, last + 1))
         handed_out = self._setups | {statement.plain for statement in statements(entry.blank)}
+        texts = [entry.question, *entry.hints, *entry.statements, *entry.hinted, entry.blank]
+        texts += [each.imports + "\n" + each.setup for each in self.entries.values()]
+        known = {line.strip() for text in texts for line in text.split("\n")} | {""}
+
+        def new_lines(cell: Cell) -> list[str]:
+            lines = (line.strip() for line in cell.text.split("\n"))
+            return [line for line in lines if line not in known and not _FRAME.fullmatch(line)]
 
         def is_written(cell: Cell) -> bool:
             if not cell.is_code:
                 return bool(_PROMPT.sub("", cell.text).strip())
-            return any(s.plain not in handed_out and not s.is_blank for s in statements(cell.text))
+            return any(line.startswith("#") for line in new_lines(cell)) or any(
+                s.plain not in handed_out and not s.is_blank for s in statements(cell.text)
+            )
 
-        return [number for number in sorted(numbers) if is_written(self.cells[number - 1])]
+        found = [number for number in sorted(numbers) if is_written(self.cells[number - 1])]
+        asked = [sign.cell for sign in questions if sign.label == entry.label]
+        asked = [n for n in asked if re.match(r"\s*#+ Problem ", self.cells[n - 1].text)]
+        if found or not asked:
+            return found
+        # A sheet has no text of its own between the questions, so any other may be the answer.
+        return [n for n in asked if new_lines(self.cells[n - 1])] + [
+            number
+            for number, cell in enumerate(self.cells, 1)
+            if number > questions[0].cell and not cell.is_code and cell.text.strip()
+            if not (_PROMPT.search(cell.text) or _answered_by(cell))
+            if _question(cell, self.bank) is None
+        ]
 
 
 def _label_in(statement: Statement, *functions: str) -> tuple[str, list[str]]:
