@@ -138,7 +138,7 @@ class _Run(io.TextIOBase):
 
     def sum_up(self) -> tuple[str, str, list[Tree]]:
         if self.stated.keys() - self.checked.keys():
-            advice = ["Give its proofs to its ", ["code", "check"], "."]
+            advice: list[Tree] = ["Give its proofs to its ", ["code", "check"], "."]
             return "neutral", "The statement is not checked.", advice
         if not self.proved:
             return "neutral", "The cell ran.", ["It gave no certificate."]
