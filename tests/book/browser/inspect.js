@@ -18,7 +18,7 @@ window.inspect = {
     while (texts.nextNode()) {
       const { data, parentElement } = texts.currentNode;
       const tex = /\$\$|\$\S[^$]*\$|\\[a-zA-Z]{2,}|^:::/.test(data);
-      if (tex && !parentElement.closest("pre, code, script, style, .sig")) raw.push(data);
+      if (tex && !parentElement.closest("pre, code, textarea, script, style, .sig")) raw.push(data);
     }
     return [...undrawn, ...wrong].map(this.brief).concat(raw);
   },

@@ -48,7 +48,10 @@
       this.resetButton.onclick = () => this.reset();
       this.text.oninput = () => this.edited();
       this.text.onkeydown = (event) => this.pressed(event);
-      this.text.onfocus = this.text.onblur = () => this.fit(); // on a phone its letters change size
+      this.text.onfocus = () => {
+        root.classList.add("is-entered");
+        this.fit();
+      };
       this.mark = root.querySelector(".live-bar").appendChild(element("span", "live-mark"));
     }
 
