@@ -42,7 +42,7 @@ def test_a_citation_leads_to_its_entry_and_follows_an_edit_to_it(cited):
 
 
 def test_in_latex_each_citation_has_its_target_and_the_entries_stay_on_their_page(cited):
-    assert build(cited.root, "latex", quiet=True)
+    assert build(cited.root, "latex", quiet=True, pdf_edition="complete")
     tex = (cited.root / "_build/latex/checked-descent.tex").read_text("utf-8")
     links = re.findall(r"\\hyperlink\{(cite\..*?)\}", tex)
     assert len(links) == 2 and links == re.findall(r"\\bookentry\{(.*?)\}", tex)
