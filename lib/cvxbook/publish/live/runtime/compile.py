@@ -1,4 +1,4 @@
-"""Turn /work/source.zip into /work/compiled.zip, which starts about three times faster.
+"""Turn /files/source.zip into /files/compiled.zip, which starts faster.
 
 Compiled files suit one version of Python, so this runs in Pyodide's. They are also twice the size
 of their source, so only the modules that a check loads are compiled.
@@ -37,12 +37,12 @@ def without_docstrings(name: str, source: bytes) -> ast.Module:
 
 def main() -> None:
     warnings.simplefilter("ignore", SyntaxWarning)
-    sys.path.append("/work/source.zip")
+    sys.path.append("/files/source.zip")
     for module in LOADED.split():
         import_module(module)
     paths = (getattr(module, "__file__", None) or "" for module in list(sys.modules.values()))
     loaded = {path.partition(".zip/")[2] for path in paths}
-    with ZipFile("/work/source.zip") as old, ZipFile("/work/compiled.zip", "w") as new:
+    with ZipFile("/files/source.zip") as old, ZipFile("/files/compiled.zip", "w") as new:
         for name in sorted(old.namelist()):
             content = old.read(name)
             if name in loaded:
