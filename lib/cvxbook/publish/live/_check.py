@@ -59,7 +59,7 @@ class _Run(io.TextIOBase):
         self.shown: list[Any] = []
         self.room = MOST_TEXT
         self.proved = False  # whether a certificate is shown
-        self.stated: dict[str, bool] = {}  # by label: whether the statement differs from the book's
+        self.stated: set[str] = set()  # the labels of the statements that the cell printed
         self.checked: dict[str, str] = {}  # by label: "checked" or "key-steps"
         self.lacking: set[str] = set()  # the earlier names that need numpy
 
@@ -78,8 +78,8 @@ class _Run(io.TextIOBase):
             self.shown += _shown.markdown(record["body"])
             return
         self.checked.pop(label, None)
-        self.stated[label] = fingerprint(record) not in self.request.get("statements", [])
-        if self.stated[label]:
+        self.stated.add(label)
+        if fingerprint(record) not in self.request.get("statements", []):
             statement = _shown.markdown(f"**Your statement.**\n\n{record['body']}")
             self.shown.append(["blockquote", *statement])
 
@@ -116,7 +116,7 @@ class _Run(io.TextIOBase):
                 self.lacking -= step.binds
                 _execute(step, scope)
         self.shown = [tree for tree in self.shown if tree[0] == "blockquote"]
-        self.proved, self.stated, self.checked, self.room = False, {}, {}, MOST_TEXT
+        self.proved, self.stated, self.checked, self.room = False, set(), {}, MOST_TEXT
         return any(step.cell in self.request.get("edited", []) for step in steps)
 
     def run(self, scope: dict[str, Any]) -> None:
@@ -137,7 +137,7 @@ class _Run(io.TextIOBase):
             self.shown += _shown.value(thing)
 
     def sum_up(self) -> tuple[str, str, list[Tree]]:
-        if self.stated.keys() - self.checked.keys():
+        if self.stated - self.checked.keys():
             advice: list[Tree] = ["Give its proofs to its ", ["code", "check"], "."]
             return "neutral", "The statement is not checked.", advice
         if not self.proved:
